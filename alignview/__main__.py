@@ -1,0 +1,3 @@
+from alignview.cli import main
+
+main()

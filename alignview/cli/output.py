@@ -1,0 +1,30 @@
+"""Where results go: standard output, or a file that appears only when it is whole."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from alignview.errors import AlignviewError
+from alignview.workspace import Workspace, explained
+
+
+def refuse_same_file(source: str, target: Path | None) -> None:
+    if target and target.exists() and Path(source).exists() and target.samefile(source):
+        raise AlignviewError(f"{target}: this is the file being read. Write to another.")
+
+
+def write(pieces: Iterable[bytes], target: Path | None) -> None:
+    with explained(str(target or "standard output")):
+        if target is None or str(target) == "-":
+            sys.stdout.buffer.writelines(pieces)
+            sys.stdout.buffer.flush()
+        elif target.exists() and not target.is_file():
+            with target.open("wb") as device:
+                device.writelines(pieces)
+        elif not target.parent.is_dir():
+            raise AlignviewError(f"{target}: name a file in a folder that exists.")
+        else:
+            with Workspace(target.parent, target.name) as scratch:
+                with (scratch / "output").open("wb") as file:
+                    file.writelines(pieces)
+                (scratch / "output").replace(target.resolve())

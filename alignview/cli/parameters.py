@@ -1,0 +1,90 @@
+"""Options that several commands share. People count from 1 and include the end."""
+
+import functools
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from alignview.errors import AlignviewError, counted, quoted
+from alignview.options import ALPHABETS, FORMATS, FORMATS_AND_LAYOUTS, ReadOptions
+from alignview.spans import Span
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+data_dir = click.option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The library's folder. Default: ALIGNVIEW_DATA_DIR, or your user data folder.",
+)
+rows = click.option("--rows", metavar="1-50", help="Rows, from 1, both ends included.")
+cols = click.option("--cols", metavar="100-200", help="Columns, from 1, both ends included.")
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    return lambda command: functools.reduce(lambda f, add: add(f), reversed(decorators), command)
+
+
+def reading(format_flag: str = "--format") -> Decorator:
+    """The options for reading a file, handed to the command as one `options`."""
+
+    def gather(command: Command) -> Command:
+        @functools.wraps(command)
+        def gathered(
+            input_format: str | None,
+            alphabet: str | None,
+            strict: bool,
+            encoding: str | None,
+            alignment: int | None,
+            **rest: Any,
+        ) -> None:
+            index = None if alignment is None else alignment - 1
+            command(options=ReadOptions(input_format, alphabet, strict, encoding, index), **rest)
+
+        return gathered
+
+    return stacked(
+        click.option(
+            format_flag,
+            "input_format",
+            type=click.Choice(FORMATS_AND_LAYOUTS, case_sensitive=False),
+            metavar="F",
+            help=f"The file's format, if detection is wrong: {', '.join(FORMATS)}.",
+        ),
+        click.option(
+            "--alphabet",
+            type=click.Choice(ALPHABETS, case_sensitive=False),
+            help="The alphabet, if detection is wrong.",
+        ),
+        click.option("--strict", is_flag=True, help="Refuse rows of unequal length."),
+        click.option(
+            "--encoding", metavar="E", help="The code page of a file that is not Unicode."
+        ),
+        click.option(
+            "--alignment",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help="Which alignment of a file of several, from 1.",
+        ),
+        gather,
+    )
+
+
+def span(flag: str, text: str | None, limit: int) -> Span:
+    """A range such as 100-200, 100-, -200 or 100."""
+    if text is None:
+        return Span(0, limit)
+    match = re.fullmatch(r"(\d{0,18})(-|\.\.|:)?(\d{0,18})", re.sub(r"[,\s]", "", text))
+    if not match or not (match[1] or match[3]):
+        raise AlignviewError(f"{flag} {quoted(text)} is not a range. Write it like 100-200.")
+    first = int(match[1] or 1)
+    last = int(match[3] or (limit if match[2] else first))
+    if first > limit:
+        size = counted(limit, "row" if flag == "--rows" else "column")
+        raise AlignviewError(f"{flag} {text} starts past the edge: the alignment has {size}.")
+    if not 1 <= first <= last:
+        raise AlignviewError(f"{flag} {text}: count from 1, and put the lower number first.")
+    return Span(first - 1, min(last, limit))

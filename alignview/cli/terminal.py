@@ -1,0 +1,53 @@
+"""Messages and progress, on standard error."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alignview.errors import printable
+
+if TYPE_CHECKING:
+    from alignview.importer import Listener, Progress
+
+#: Where standard error is a log, a line this often stands in for the bar.
+LOG_SECONDS = 10
+
+
+def say(message: str) -> None:
+    click.echo(printable(message), err=True)
+
+
+def warn(name: str, warnings: list[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {name}: {warning}")
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator["Listener"]:
+    bars: list[Any] = []
+    logged = time.monotonic()
+
+    def listen(progress: "Progress") -> None:
+        nonlocal logged
+        rows = f"{progress.rows:,} rows" if progress.rows else ""
+        if sys.stderr.isatty():
+            if not bars:
+                from tqdm import tqdm
+
+                look = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
+                bars.append(tqdm(desc=printable(name), total=1.0, bar_format=look, leave=False))
+            bars[0].n = min(1.0, progress.share)
+            bars[0].set_postfix_str(rows)
+        elif time.monotonic() - logged > LOG_SECONDS:
+            logged = time.monotonic()
+            say(f"{name}: {progress.share:.0%} {rows}")
+
+    try:
+        yield listen
+    finally:
+        for bar in bars:
+            bar.close()

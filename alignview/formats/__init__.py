@@ -1,0 +1,31 @@
+"""Reads alignment files. One module a format, each with a `read` that yields batches of rows."""
+
+from collections.abc import Callable, Iterator
+from typing import IO
+
+from alignview.formats import a3m, clustal, fasta, msf, nexus, phylip, pir, stockholm
+from alignview.formats.archives import plain_blocks
+from alignview.formats.checks import checked
+from alignview.formats.reading import Reading
+from alignview.formats.sniff import sniff
+from alignview.formats.text import text_blocks
+from alignview.records import Rows
+
+_READERS: dict[str, Callable[[Reading], Iterator[Rows]]] = {
+    "fasta": a3m.read,
+    "a2m": a3m.read,
+    "a3m": a3m.read,
+    "clustal": clustal.read,
+    "stockholm": stockholm.read,
+    "phylip": phylip.read,
+    "nexus": nexus.read,
+    "msf": msf.read,
+    "pir": pir.read,
+}
+
+
+def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows]:
+    reading.blocks = text_blocks(plain_blocks(stream, reading), reading)
+    kind = reading.findings.format = sniff(reading).split("-")[0]
+    reader = fasta.read if reading.options.format == "fasta" else _READERS[kind]
+    yield from checked(reader(reading), reading)

@@ -1,0 +1,193 @@
+"""One import: from a stream of bytes to a finished store, with progress and a preview."""
+
+import io
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from alignview.errors import AlignviewError
+from alignview.formats import read_rows
+from alignview.formats.reading import Reading
+from alignview.limits import Limits
+from alignview.options import ReadOptions
+from alignview.records import Findings, Rows
+from alignview.spans import Span
+from alignview.store.disk import publish
+from alignview.store.reader import Store, is_hdf5
+from alignview.store.writer import write_store
+from alignview.workspace import Workspace, explained
+
+PREVIEW = "preview.h5"
+PREVIEW_CELLS = 8_000_000
+PREVIEW_COLUMNS = 250_000
+PREVIEW_ROWS = 10_000
+PREVIEW_SECONDS = 0.4
+REPORT_SECONDS = 0.1
+#: The share of an import's time that the first pass takes, roughly.
+READING_SHARE = 0.7
+
+
+@dataclass(slots=True)
+class Progress:
+    #: From 0 to 1. It stays 0 while a stream of unknown size is read.
+    share: float = 0
+    rows: int = 0
+    columns: int = 0
+    #: Whether the first rows can be viewed.
+    previewed: bool = False
+
+
+#: Hears of progress. It cancels the import by raising.
+Listener = Callable[[Progress], None]
+
+
+@dataclass(slots=True)
+class Source:
+    """An alignment file's bytes, or a store to be written again with other options."""
+
+    name: str
+    content: IO[bytes] | Store
+    size: int | None = None
+
+
+class _Counted(io.RawIOBase):
+    def __init__(self, stream: IO[bytes], on_read: Callable[[int], None]) -> None:
+        self._stream, self._on_read = stream, on_read
+
+    def read(self, size: int = -1) -> bytes:
+        data = self._stream.read(size)
+        self._on_read(len(data))
+        return data
+
+    def seekable(self) -> bool:
+        return self._stream.seekable()
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._stream.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._stream.tell()
+
+
+class Import:
+    def __init__(
+        self, source: Source, options: ReadOptions, limits: Limits, scratch: Path, listen: Listener
+    ) -> None:
+        self._source, self._listen = source, listen
+        self._reading = Reading(source.name, options, limits, scratch, pulse=self._report)
+        self._progress = Progress()
+        self._bytes = 0
+        self._started = self._reported = time.monotonic()
+
+    def run(self, preview: bool = False) -> Path:
+        """Write the store in the scratch folder, and say where."""
+        reading, content = self._reading, self._source.content
+        reading.glimpse = self._write_preview if preview else None
+        if isinstance(content, Store):
+            self._take_findings(content)
+            batches: Any = self._stored_rows(content)
+        else:
+            stream: Any = _Counted(content, self._count_bytes)
+            batches = read_rows(stream, reading)
+        path = reading.scratch / "store.h5"
+        with closing(batches):
+            write_store(
+                path,
+                reading.name,
+                self._watched(batches),
+                reading.findings,
+                reading.options.alphabet,
+                lambda share: self._advance(READING_SHARE + (1 - READING_SHARE) * share),
+            )
+        return path
+
+    def _count_bytes(self, count: int) -> None:
+        self._bytes += count
+        size = self._source.size
+        self._advance(READING_SHARE * min(1, self._bytes / size) if size else 0)
+
+    def _advance(self, share: float) -> None:
+        self._progress.share = share
+        self._report()
+
+    def _report(self) -> None:
+        if time.monotonic() - self._reported > REPORT_SECONDS:
+            self._listen(self._progress)
+            self._reported = time.monotonic()
+
+    def _watched(self, batches: Iterator[Rows]) -> Iterator[Rows]:
+        first, cells, progress = Rows([], []), 0, self._progress
+        for batch in batches:
+            if self._reading.glimpse and first.headers:
+                late = time.monotonic() - self._started > PREVIEW_SECONDS
+                if late or cells > PREVIEW_CELLS or len(first.headers) > PREVIEW_ROWS:
+                    self._write_preview(first)
+            if self._reading.glimpse:
+                first.headers += batch.headers[batch.continues :]
+                first.residues += batch.residues[batch.continues :]
+                cells += sum(map(len, batch.residues))
+            progress.rows += len(batch.headers) - batch.continues
+            progress.columns = max(progress.columns, *map(len, batch.residues))
+            self._report()
+            yield batch
+
+    def _write_preview(self, first: Rows) -> None:
+        """A small store of the first rows, for the page to show until the import ends."""
+        reading = self._reading
+        width = min(PREVIEW_COLUMNS, max(map(len, first.residues)))
+        if not reading.glimpse or not width:
+            return
+        reading.glimpse = None
+        height = min(PREVIEW_ROWS, 2 * PREVIEW_CELLS // width)
+        rows = Rows(first.headers[:height], [row[:width] for row in first.residues[:height]])
+        draft = reading.scratch / "draft" / PREVIEW
+        draft.parent.mkdir()
+        write_store(draft, reading.name, [rows], Findings(), reading.options.alphabet)
+        draft.replace(reading.scratch / PREVIEW)
+        self._progress.previewed = True
+        self._listen(self._progress)
+
+    def _take_findings(self, store: Store) -> None:
+        findings = self._reading.findings
+        findings.format = store.format
+        alphabet = self._reading.options.alphabet or store.alphabet
+        self._reading.options = replace(self._reading.options, alphabet=alphabet)
+        findings.warnings = [text for text in store.warnings if "--alphabet" not in text]
+        tracks = store.tracks(Span(0, store.shape[1]))
+        findings.tracks = {name: text.encode("latin-1") for name, text in tracks.items()}
+
+    def _stored_rows(self, store: Store) -> Iterator[Rows]:
+        for band, cols, cells in store.in_row_order():
+            self._advance(READING_SHARE * band.start / store.shape[0])
+            inserted = store.insertions.read(band) if store.insertions else None
+            rows = list(map(np.ndarray.tobytes, cells))
+            yield Rows(store.headers.read(band), rows, cols.start > 0, inserted)
+
+
+def import_to(
+    source: Source, target: Path, options: ReadOptions, force: bool, listen: Listener
+) -> None:
+    """Import into a store at a path of the user's choosing."""
+
+    def check_free() -> None:
+        if target.exists() and not force:
+            raise AlignviewError(f"{target}: this file exists. To replace it, use --force.")
+
+    with explained(source.name):
+        check_free()
+        if target.is_dir() or not target.parent.is_dir():
+            raise AlignviewError(f"{target}: name a file in a folder that exists.")
+        with Workspace(target.parent, target.name) as scratch:
+            finished = Import(source, options, Limits.from_environment(), scratch, listen).run()
+            check_free()
+            publish(finished, target)
+
+
+def is_store(path: Path) -> bool:
+    """A pipe is never a store, and must not lose its first bytes to the question."""
+    return path.is_file() and is_hdf5(path)

@@ -1,0 +1,46 @@
+"""How to read a file. The command line, REST and Python all fill in the same options."""
+
+import codecs
+from dataclasses import dataclass
+
+from alignview.errors import AlignviewError, quoted
+
+ALPHABETS = ("dna", "rna", "protein")
+PHYLIP_LAYOUTS = tuple(
+    f"phylip-{names}-{order}"
+    for names in ("relaxed", "strict")
+    for order in ("interleaved", "sequential")
+)
+FORMATS = ("fasta", "a2m", "a3m", "clustal", "stockholm", "phylip", "nexus", "msf", "pir")
+FORMATS_AND_LAYOUTS = FORMATS + PHYLIP_LAYOUTS
+
+
+def check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise AlignviewError(
+            f"The {option} {quoted(str(value))} is not known. Use one of: {', '.join(choices)}."
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    format: str | None = None
+    alphabet: str | None = None
+    strict: bool = False
+    encoding: str | None = None
+    #: Which alignment of a file of several, from 0. None is the first, with a warning.
+    alignment: int | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("format", self.format, FORMATS_AND_LAYOUTS)
+        check_choice("alphabet", self.alphabet, ALPHABETS)
+        if self.alignment is not None and self.alignment < 0:
+            raise AlignviewError("The number of the alignment to open cannot be negative.")
+        if self.encoding is not None:
+            try:
+                codecs.decode("A".encode(self.encoding), self.encoding)
+            except (LookupError, ValueError):
+                raise AlignviewError(
+                    f"The encoding {quoted(self.encoding)} is not known. "
+                    "Use a name such as utf-8, cp1252, cp1251 or shift_jis."
+                ) from None

@@ -1,0 +1,1 @@
+"""The Flask service. Only this package knows Flask."""

@@ -1,0 +1,49 @@
+"""The app factory, and the one place where errors become responses."""
+
+from collections.abc import Callable
+from pathlib import Path
+from threading import BoundedSemaphore
+
+from flask import Flask, jsonify, request
+from werkzeug import Response
+from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
+
+from alignview.assets import STATIC
+from alignview.errors import AlignviewError
+from alignview.library import Library
+from alignview.server import guards, library_routes, pages, query_routes, stream
+from alignview.server.context import Service
+from alignview.settings import Settings
+
+
+def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False) -> Flask:
+    app = Flask(__name__, static_folder=STATIC, template_folder=STATIC)
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
+    library = Library(Path(settings.data_dir))
+    connections = BoundedSemaphore(library.limits.connections)
+    app.extensions["alignview"] = Service(settings, library, stopping, connections)
+    guards.install(app)
+    stream.install(app)
+    for module in (pages, library_routes, query_routes):
+        app.register_blueprint(module.routes)
+    app.register_error_handler(AlignviewError, lambda error: _error(str(error), error.status))
+    app.register_error_handler(HTTPException, _http_error)
+    return app
+
+
+def _http_error(error: HTTPException) -> Response:
+    message = str(error.description)
+    if isinstance(error, NotFound):
+        message = "There is no such route. They are listed at /api/openapi.json."
+    elif isinstance(error, InternalServerError):
+        message = "alignview failed unexpectedly. The server's log has the details."
+    return _error(message, error.code or 500)
+
+
+def _error(message: str, status: int) -> Response:
+    if request.endpoint in ("pages.library", "pages.viewer"):
+        return Response(f"{message}\n", status, mimetype="text/plain")
+    response = jsonify(error=message)
+    response.status_code = status
+    return response

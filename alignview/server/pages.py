@@ -1,0 +1,63 @@
+"""The page, and the routes that describe the service."""
+
+from contextlib import suppress
+from typing import Any
+
+from flask import Blueprint, Response, render_template, request
+
+from alignview import bundle
+from alignview.errors import AlignviewError
+from alignview.server import openapi
+from alignview.server.context import service
+from alignview.server.query_routes import layout
+
+routes = Blueprint("pages", __name__)
+
+
+def _page(**known: object) -> str:
+    start = {"read_only": service().settings.read_only, **known}
+    return render_template("index.html", start=start)
+
+
+@routes.get("/")
+def library() -> str:
+    return _page()
+
+
+@routes.get("/a/<alignment_id>")
+def viewer(alignment_id: str) -> tuple[str, int]:
+    try:
+        service().library.describe(alignment_id)
+    except AlignviewError as error:
+        return _page(), error.status
+    # With the layout in the page, the first tiles are one round trip nearer.
+    with suppress(AlignviewError):
+        return _page(layout=layout(alignment_id)), 200
+    return _page(), 200
+
+
+def _asset(text: str, mimetype: str) -> Response:
+    response = Response(text, mimetype=mimetype)
+    response.add_etag()
+    response.make_conditional(request)
+    return response
+
+
+@routes.get("/static/alignview.js")
+def script() -> Response:
+    return _asset(bundle.script("main.js"), "text/javascript")
+
+
+@routes.get("/static/alignview.css")
+def styles() -> Response:
+    return _asset(bundle.styles(own_page=True), "text/css")
+
+
+@routes.get("/api/health")
+def health() -> dict[str, str]:
+    return {"status": "ok"}
+
+
+@routes.get("/api/openapi.json")
+def specification() -> dict[str, Any]:
+    return openapi.document()

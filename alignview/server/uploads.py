@@ -1,0 +1,77 @@
+"""A request's file as a stream, whether it is the raw body or a multipart field."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from flask import request
+from werkzeug.exceptions import ClientDisconnected
+from werkzeug.sansio import multipart
+
+from alignview.errors import AlignviewError, printable
+from alignview.importer import Source
+from alignview.limits import Limits
+
+BLOCK = 1 << 18
+LONGEST_NAME = 200
+
+
+class _Blocks(io.RawIOBase):
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks, self._rest = blocks, b""
+
+    def read(self, size: int = -1) -> bytes:
+        self._rest = self._rest or next(filter(None, self._blocks), b"")
+        taken = self._rest if size < 0 else self._rest[:size]
+        self._rest = self._rest[len(taken) :]
+        return taken
+
+
+def uploaded(limits: Limits) -> Source:
+    size = request.content_length
+    limits.check("upload_bytes", size or 0, "The upload has", "bytes")
+    name, blocks = request.args.get("name"), _body(limits)
+    if request.mimetype == "multipart/form-data":
+        parts = _file_field(blocks, request.mimetype_params.get("boundary", ""))
+        file_name = next(parts).decode()
+        name, blocks = name or file_name, parts
+    stream: Any = _Blocks(blocks)
+    # The name is only ever shown. Stores are named by their ids.
+    label = printable(re.split(r"[/\\]", name or "")[-1][:LONGEST_NAME]).strip()
+    return Source(label or "upload", stream, size)
+
+
+def _body(limits: Limits) -> Iterator[bytes]:
+    connection = request.environ.get("gunicorn.socket") or request.environ.get("werkzeug.socket")
+    if connection:
+        connection.settimeout(limits.stall_seconds)
+    count = 0
+    with suppress(OSError, ClientDisconnected):
+        while block := request.stream.read(BLOCK):
+            count += len(block)
+            limits.check("upload_bytes", count, "The upload has", "bytes")
+            yield block
+        # gunicorn ends the body quietly when the client goes away.
+        if count >= (request.content_length or 0):
+            return
+    raise AlignviewError(f"The upload stopped after {count:,} bytes. Send the file again.")
+
+
+def _file_field(blocks: Iterator[bytes], boundary: str) -> Iterator[bytes]:
+    """The file's name, then its bytes. Werkzeug's own parser would copy it all to disk first."""
+    decoder = multipart.MultipartDecoder(boundary.encode(), 16 * BLOCK, max_parts=100)
+    inside = False
+    with suppress(ValueError):
+        while not isinstance(event := decoder.next_event(), multipart.Epilogue):
+            if isinstance(event, multipart.NeedData):
+                decoder.receive_data(next(blocks, None))
+            elif isinstance(event, multipart.File | multipart.Field) and event.name == "file":
+                inside = True
+                yield getattr(event, "filename", "").encode(errors="replace")
+            elif isinstance(event, multipart.Data) and inside:
+                yield event.data
+                if not event.more_data:
+                    return
+    raise AlignviewError("The form has no whole field named 'file'. Send the file in that field.")

@@ -1,0 +1,34 @@
+"""How a server is set up, and where the library lives."""
+
+import ipaddress
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+DEFAULT_PORT = 5151
+
+
+def default_data_dir() -> Path:
+    chosen = os.environ.get("ALIGNVIEW_DATA_DIR")
+    return Path(chosen) if chosen else user_data_path("alignview", appauthor=False)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    data_dir: str
+    host: str = "127.0.0.1"
+    #: None is the default port, or another if that is taken.
+    port: int | None = None
+    token: str | None = None
+    read_only: bool = False
+    public: bool = False
+    workers: int = 1

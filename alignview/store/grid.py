@@ -1,0 +1,138 @@
+"""Chunked datasets, read and written a compressed chunk at a time.
+
+HDF5's own filter pipeline runs zlib under h5py's global lock. Moving the stored bytes instead
+lets ISA-L do the work on any thread, and lets the server send a chunk without decoding it.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import h5py
+import numpy as np
+from isal import igzip_lib, isal_zlib
+from numpy.typing import DTypeLike
+
+from alignview.errors import StoreError
+from alignview.residues import Array
+from alignview.spans import Span
+
+Index = tuple[int, ...]
+Chunk = tuple[Index, bytes]
+HDF5_ERRORS = (OSError, RuntimeError, ValueError, KeyError, TypeError, OverflowError, IndexError)
+
+
+def deflate(data: bytes | Array) -> bytes:
+    buffer = data if isinstance(data, bytes) else np.ascontiguousarray(data).data
+    return isal_zlib.compress(buffer, 1)
+
+
+def damaged(name: str, cause: str) -> StoreError:
+    return StoreError(
+        f"{name}: this store is damaged ({cause}). Delete it and import the alignment again."
+    )
+
+
+class Grid:
+    """One dataset. Every chunk inside its shape is written, so a missing one means damage."""
+
+    def __init__(self, dataset: h5py.Dataset, store_name: str = "") -> None:
+        self._id = dataset.id
+        self._store_name = store_name
+        self.shape: Index = dataset.shape
+        self.chunks: Index = dataset.chunks
+        self.dtype: np.dtype[Any] = dataset.dtype
+        self.fill = dataset.fillvalue
+        self._chunk_bytes = math.prod(self.chunks) * self.dtype.itemsize
+
+    @classmethod
+    def create(
+        cls,
+        file: h5py.File,
+        path: str,
+        shape: Index,
+        chunks: Index,
+        dtype: DTypeLike,
+        fill: int = 0,
+    ) -> "Grid":
+        return cls(
+            file.create_dataset(
+                path,
+                shape,
+                np.dtype(dtype).newbyteorder("<"),
+                maxshape=(None,) * len(shape),
+                chunks=chunks,
+                compression="gzip",
+                compression_opts=1,
+                fillvalue=fill,
+            )
+        )
+
+    def grow(self, *shape: int) -> None:
+        grown = tuple(map(max, shape, self.shape))
+        if grown != self.shape:
+            self._id.set_extent(grown)
+            self.shape = grown
+
+    def encode(self, corner: Index, block: Array) -> list[Chunk]:
+        """A block that starts at a chunk's corner, as compressed chunks. Safe on any thread."""
+        encoded = []
+        for index, inside, _ in self._overlaps(
+            tuple(Span(at, at + size) for at, size in zip(corner, block.shape, strict=True))
+        ):
+            part = block[inside].astype(self.dtype, copy=False)
+            if part.shape != self.chunks:
+                whole = np.full(self.chunks, self.fill, self.dtype)
+                whole[tuple(map(slice, part.shape))] = part
+                part = whole
+            encoded.append((index, deflate(part)))
+        return encoded
+
+    def put(self, chunks: list[Chunk]) -> None:
+        for index, data in chunks:
+            self._id.write_direct_chunk(self._corner(index), data)
+
+    def raw(self, index: Index) -> bytes:
+        """A chunk as it is stored: a zlib stream."""
+        try:
+            data: bytes = self._id.read_direct_chunk(self._corner(index))[1]
+        except HDF5_ERRORS:
+            raise damaged(self._store_name, "a chunk cannot be read") from None
+        return data
+
+    def chunk(self, index: Index) -> Array:
+        inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_ZLIB)
+        try:
+            data = inflater.decompress(self.raw(index), self._chunk_bytes + 1)
+        except igzip_lib.IsalError:  # type: ignore[misc]
+            data = b""
+        if len(data) != self._chunk_bytes or not inflater.eof:
+            raise damaged(self._store_name, "a chunk fails its checksum")
+        return np.frombuffer(data, self.dtype).reshape(self.chunks)
+
+    def read(self, *spans: Span) -> Array:
+        """A block of the dataset. Leading axes that are not named are read whole."""
+        spans = tuple(Span(0, size) for size in self.shape[: len(self.shape) - len(spans)]) + spans
+        block = np.empty(tuple(map(len, spans)), self.dtype)
+        for index, in_block, in_chunk in self._overlaps(spans):
+            block[in_block] = self.chunk(index)[in_chunk]
+        return block
+
+    def _corner(self, index: Index) -> Index:
+        return tuple(map(int.__mul__, index, self.chunks))
+
+    def _overlaps(self, spans: tuple[Span, ...]) -> Iterator[tuple[Any, ...]]:
+        """For each chunk touched: its index, and the overlap in the block and in the chunk."""
+        axes = [
+            [
+                (
+                    piece.start // size,
+                    slice(piece.start - span.start, piece.end - span.start),
+                    slice(piece.start % size, piece.start % size + len(piece)),
+                )
+                for piece in span.pieces(size)
+            ]
+            for span, size in zip(spans, self.chunks, strict=True)
+        ]
+        return (tuple(zip(*overlap, strict=True)) for overlap in product(*axes))

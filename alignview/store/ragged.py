@@ -1,0 +1,78 @@
+"""One piece of text a row, kept as concatenated bytes and the offsets between the pieces."""
+
+from itertools import pairwise
+
+import h5py
+import numpy as np
+
+from alignview.residues import Array
+from alignview.spans import Span
+from alignview.store.grid import Grid, damaged
+
+BYTES_CHUNK = 32768
+OFFSETS_CHUNK = 2048
+
+
+class _Appender:
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._waiting: Array = np.empty(0, grid.dtype)
+
+    def append(self, values: Array, last: bool = False) -> None:
+        values = np.concatenate([self._waiting, values])
+        ready = len(values) if last else len(values) - len(values) % self._grid.chunks[0]
+        start = self._grid.shape[0]
+        self._grid.grow(start + ready)
+        self._grid.put(self._grid.encode((start,), values[:ready]))
+        self._waiting = values[ready:]
+
+
+class RaggedWriter:
+    def __init__(self, file: h5py.File, path: str) -> None:
+        self._bytes = _Appender(Grid.create(file, f"{path}/bytes", (0,), (BYTES_CHUNK,), "u1"))
+        self._offsets = _Appender(
+            Grid.create(file, f"{path}/offsets", (0,), (OFFSETS_CHUNK,), "i8")
+        )
+        self._offsets.append(np.zeros(1, np.int64))
+        self._size = 0
+        self.count = 0
+
+    def append(self, texts: list[bytes], last: bool = False) -> None:
+        joined = b"".join(texts)
+        lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+        self._offsets.append(self._size + np.cumsum(lengths), last)
+        self._bytes.append(np.frombuffer(joined, np.uint8), last)
+        self._size += len(joined)
+        self.count += len(texts)
+
+    def skip_to(self, row: int) -> None:
+        """Give every row before this one an empty text."""
+        for piece in Span(self.count, row).pieces(1 << 16):
+            self.append([b""] * len(piece))
+
+
+class Ragged:
+    def __init__(self, data: Grid, offsets: Grid, store_name: str) -> None:
+        self._data, self._offsets, self._store_name = data, offsets, store_name
+
+    def read(self, rows: Span) -> list[bytes]:
+        offsets = self._offsets.read(Span(rows.start, rows.end + 1))
+        first, last = int(offsets[0]), int(offsets[-1])
+        if first < 0 or last > self._data.shape[0] or (offsets[1:] < offsets[:-1]).any():
+            raise damaged(self._store_name, "its text offsets are out of order")
+        data = self._data.read(Span(first, last)).tobytes()
+        return [data[start:end] for start, end in pairwise((offsets - first).tolist())]
+
+    def take(self, rows: Array) -> list[bytes]:
+        """The texts of any rows, in the order given."""
+        texts = [b""] * len(rows)
+        order = np.argsort(rows, kind="stable")
+        ordered = rows[order]
+        # Near neighbours share chunks, so they are read together.
+        for group in np.split(order, np.flatnonzero(np.diff(ordered // 64)) + 1):
+            if len(group):
+                wanted = rows[group].tolist()
+                run = self.read(Span(wanted[0], wanted[-1] + 1))
+                for place, row in zip(group.tolist(), wanted, strict=True):
+                    texts[place] = run[row - wanted[0]]
+        return texts

@@ -1,0 +1,118 @@
+"""Inputs, whole-process measurements and the printing of results."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import psutil
+
+HERE = Path(__file__).parent
+#: Inputs and stores are kept here between runs.
+WORK = Path(os.environ.get("ALIGNVIEW_BENCHMARKS", Path(tempfile.gettempdir(), "alignview-bench")))
+ALIGNVIEW = [sys.executable, "-m", "alignview"]
+Shape = tuple[str, int, int]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def label(shape: Shape) -> str:
+    return f"{shape[0]} {shape[1]:,} × {shape[2]:,}"
+
+
+def path_of(shape: Shape, suffix: str) -> Path:
+    WORK.mkdir(parents=True, exist_ok=True)
+    return WORK / f"{'_'.join(map(str, shape))}.{suffix}"
+
+
+def generator(shape: Shape) -> list[str]:
+    return [sys.executable, str(HERE / "make_alignment.py"), *map(str, shape)]
+
+
+def fasta(shape: Shape) -> Path:
+    path = path_of(shape, "fasta")
+    if not path.exists():
+        with path_of(shape, "partial").open("wb") as file:
+            subprocess.run(generator(shape), stdout=file, check=True)
+        path_of(shape, "partial").replace(path)
+    return path
+
+
+def measured(command: Sequence[object], stdin: IO[bytes] | None = None) -> Cost:
+    """Run a command. Its peak memory is the kernel's own figure, so no spike is missed."""
+    started = time.perf_counter()
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(list(map(str, command)), stdin=stdin, stdout=quiet, stderr=quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {command}")
+    cpu = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - started, cpu, usage.ru_maxrss / 1024)
+
+
+def import_file(shape: Shape) -> Cost:
+    return measured([*ALIGNVIEW, "import", fasta(shape), "-o", path_of(shape, "h5"), "--force"])
+
+
+def import_piped(shape: Shape) -> Cost:
+    with subprocess.Popen(generator(shape), stdout=subprocess.PIPE) as source:
+        command = [*ALIGNVIEW, "import", "-", "-o", path_of(shape, "h5"), "--force"]
+        return measured(command, source.stdout)
+
+
+def store(shape: Shape) -> Path:
+    if not path_of(shape, "h5").exists():
+        import_piped(shape)
+    return path_of(shape, "h5")
+
+
+@contextmanager
+def serving(*arguments: object) -> Iterator[tuple[str, psutil.Process]]:
+    """A server with an empty library: its URL and its process."""
+    with tempfile.TemporaryDirectory(dir=WORK) as library:
+        command = [*ALIGNVIEW, "--no-browser", "--port", 0, "--data-dir", library, *arguments]
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        )
+        try:
+            yield process.stdout.readline().strip(), psutil.Process(process.pid)
+        finally:
+            process.terminate()
+            process.wait()
+
+
+def megabytes(processes: list[psutil.Process]) -> float:
+    """Proportional set size, so that pages that the processes share count once."""
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):
+            total += process.memory_full_info().pss
+    return total / 2**20
+
+
+def family(process: psutil.Process) -> list[psutil.Process]:
+    return [process, *process.children(recursive=True)]
+
+
+def median(values: Sequence[float]) -> float:
+    return float(np.median(values))
+
+
+def p95(values: Sequence[float]) -> float:
+    return float(np.percentile(values, 95))
+
+
+def report(what: str, figure: str, target: str = "") -> None:
+    print(f"| {what} | {figure} | {target} |", flush=True)

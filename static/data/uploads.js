@@ -1,0 +1,63 @@
+/** Uploads under way. They outlive the library page, so their first rows can be viewed. */
+
+import { withQuery } from "./api.js";
+
+/** @import { Query } from "./api.js" */
+
+export class Upload {
+  /** Chosen here, so that the import can be followed before the server answers. */
+  id = Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) =>
+    byte.toString(16).padStart(2, "0"),
+  ).join("");
+  /** Set when the user cancels, so that the server's refusal is no news. */
+  cancelled = false;
+  #request = new XMLHttpRequest();
+
+  /** @param {string} base @param {File} file @param {Query} options */
+  constructor(base, file, options) {
+    this.file = file;
+    const request = this.#request;
+    /** Resolves to the error, or to "" when all went well or it was cancelled. @type {Promise<string>} */
+    this.ended = new Promise((end) => {
+      request.onload = () =>
+        end(request.status < 300 ? "" : (request.response?.error ?? this.#refused()));
+      request.onerror = () => end(`${file.name}: the upload was cut off. Send the file again.`);
+      request.onabort = () => end("");
+    });
+    const query = { ...options, name: file.name, id: this.id };
+    request.open("POST", withQuery(`${base}/api/alignments`, query));
+    request.responseType = "json";
+    request.setRequestHeader("Content-Type", "application/octet-stream");
+    request.send(file);
+  }
+
+  #refused() {
+    return `${this.file.name}: the server, or a proxy before it, answered ${this.#request.status}.`;
+  }
+
+  cancel() {
+    this.#request.abort();
+  }
+}
+
+export class Uploads {
+  /** @type {Map<string, Upload>} */
+  running = new Map();
+  #base;
+
+  /** @param {string} base */
+  constructor(base) {
+    this.#base = base;
+    addEventListener("beforeunload", (event) => {
+      if (this.running.size) event.preventDefault();
+    });
+  }
+
+  /** @param {File} file @param {Query} options */
+  start(file, options) {
+    const upload = new Upload(this.#base, file, options);
+    this.running.set(upload.id, upload);
+    upload.ended.then(() => this.running.delete(upload.id));
+    return upload;
+  }
+}

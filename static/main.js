@@ -1,0 +1,47 @@
+/** The page's entry: shows the library or the viewer, without reloading, so uploads go on. */
+
+import { Api, httpBackend } from "./data/api.js";
+import { Uploads } from "./data/uploads.js";
+import { LibraryPage } from "./panels/library.js";
+import { pageAddress } from "./state.js";
+import { Theme } from "./view/theme.js";
+import { Viewer } from "./viewer.js";
+
+/** @import { Host } from "./types.js" */
+
+const root = /** @type {HTMLElement} */ (document.getElementById("app"));
+const start = JSON.parse(document.getElementById("start")?.textContent ?? "{}");
+const base = root.dataset.base ?? "";
+
+/** @type {{ close(): void } | null} */
+let screen = null;
+let shownPath = "";
+
+/** @type {Host} */
+const host = {
+  root,
+  api: new Api(httpBackend(base)),
+  theme: new Theme(root),
+  uploads: new Uploads(base),
+  address: pageAddress,
+  readOnly: start.read_only,
+  base,
+  go(path) {
+    history.pushState(null, "", base + path);
+    route();
+  },
+};
+
+function route() {
+  if (location.pathname === shownPath) return;
+  shownPath = location.pathname;
+  screen?.close();
+  const id = /^\/a\/(\w+)$/.exec(shownPath.slice(base.length))?.[1];
+  screen = id ? new Viewer(host, id, start.layout) : new LibraryPage(host);
+  start.layout = undefined;
+  // For benchmarks and tests, which ask whether the screen is complete.
+  Object.assign(root, { screen });
+}
+
+addEventListener("popstate", route);
+route();

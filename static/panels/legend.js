@@ -1,0 +1,84 @@
+/** What the colours of the cells mean at the present zoom. */
+
+import { el, fill } from "../dom.js";
+import { percent, whole } from "../numbers.js";
+import { css, gradient } from "../view/colour.js";
+import { blockOf } from "../view/overview.js";
+
+/**
+ * @import { Look } from "../view/look.js"
+ * @import { Stage } from "../view/stage.js"
+ */
+
+/** @param {string} colour @param {string} text @param {string} [hint] */
+export function swatch(colour, text, hint) {
+  const patch = el("i", { class: "swatch", style: { background: colour } });
+  return el("span", { class: "entry" }, patch, text, hint && el("small", {}, hint));
+}
+
+/** @param {string} background @param {string} low @param {string} high */
+export function scale(background, low, high) {
+  const bar = el("i", { class: "ramp", style: { background } });
+  return el("div", { class: "scale wide" }, low, bar, high);
+}
+
+/** @param {Look} look */
+function schemeLegend(look) {
+  const { groups, shades = [], note } = look.scheme;
+  /** @type {Map<string, { residues: string, label?: string }>} */
+  const merged = new Map();
+  for (const { colour, residues, label } of groups) {
+    merged.set(colour, { residues: (merged.get(colour)?.residues ?? "") + residues, label });
+  }
+  const entries = [
+    ...[...merged].map(([colour, { residues, label }]) =>
+      swatch(css(look.soft(colour)), residues === "TU" ? "T, U" : residues, label),
+    ),
+    ...shades.map(({ colour, above }) => swatch(css(look.soft(colour)), `over ${percent(above)}`)),
+  ];
+  return [el("div", { class: "entries" }, ...entries), note && el("p", { class: "hint" }, note)];
+}
+
+/** @param {Stage} stage */
+export function legend(stage) {
+  const element = el("div", { class: "legend" });
+  /** @type {unknown[]} */
+  let shown = [];
+  stage.addEventListener("frame", () => {
+    const { look, detail } = stage.scene;
+    const contrast = stage.raster.overview.contrast(detail.layer);
+    const inputs = [look, detail.layer, contrast];
+    if (inputs.every((input, index) => input === shown[index])) return;
+    shown = inputs;
+    if (detail.cells) {
+      fill(element, ...schemeLegend(look));
+      return;
+    }
+    const [height, width] = blockOf(detail.layer);
+    const ranged = contrast && contrast.high > contrast.low;
+    fill(
+      element,
+      ranged && el("p", {}, "Cells that differ from the consensus"),
+      ranged &&
+        scale(
+          gradient(look.differenceRamp),
+          `≤ ${percent(contrast.low)}`,
+          `≥ ${percent(contrast.high)}`,
+        ),
+      el(
+        "div",
+        { class: "entries" },
+        !ranged && swatch(css(look.differenceRamp[179]), "differs from the consensus"),
+        swatch(css(look.pixels.same), "same"),
+        swatch(css(look.pixels.missing), "gap or unknown"),
+      ),
+      height * width > 1 &&
+        el(
+          "p",
+          { class: "hint" },
+          `A block is ${whole(height)} × ${whole(width)} cells, and every cell counts.`,
+        ),
+    );
+  });
+  return element;
+}

@@ -1,0 +1,132 @@
+/** The whole alignment at a glance, with the screen as a frame that can be dragged. */
+
+import { el, onDrag, pointIn } from "../dom.js";
+import { boxOf } from "../view/camera.js";
+import { levelFor } from "../view/detail.js";
+import { blockOf, colourise, contrastFor } from "../view/overview.js";
+import { Surface } from "../view/surface.js";
+
+/**
+ * @import { Stage } from "../view/stage.js"
+ * @import { Grid, Pen, Scene } from "../types.js"
+ */
+
+const WIDTH = 256;
+const HEIGHT = 150;
+const LEAST_FRAME = 6;
+
+export class Minimap {
+  #stage;
+  #surface = new Surface("Minimap");
+  #frame = el("div", { class: "frame" });
+  element = el("div", { class: "minimap" }, this.#surface.canvas, this.#frame);
+  /** Each draws over the map, in its pixels. @type {((pen: Pen, scene: Scene) => void)[]} */
+  overlays = [];
+  /** @type {unknown[]} */
+  #drawnWith = [];
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.#stage = stage;
+    stage.addEventListener("frame", () => this.#update());
+    onDrag(this.element, (down) => {
+      const { rows, cols } = stage.scene.camera;
+      const cellsAt = (/** @type {PointerEvent} */ event) => {
+        const { x, y } = pointIn(event, this.element);
+        return [(y / HEIGHT) * rows.count, (x / WIDTH) * cols.count];
+      };
+      const [row, col] = cellsAt(down);
+      const grip = down.target === this.#frame ? [rows.centre - row, cols.centre - col] : [0, 0];
+      const move = (/** @type {PointerEvent} */ event) => {
+        const cells = cellsAt(event);
+        stage.move((camera) => {
+          for (const [index, axis] of camera.axes.entries())
+            axis.centreOn(cells[index] + grip[index]);
+        });
+      };
+      move(down);
+      return { move };
+    });
+  }
+
+  redraw() {
+    this.#drawnWith = [];
+    this.#stage.request();
+  }
+
+  #update() {
+    const { scene } = this.#stage;
+    const {
+      layout,
+      tiles,
+      look,
+      camera: { rows, cols },
+    } = scene;
+    const levels = [HEIGHT / rows.count, WIDTH / cols.count].map((size, axis) =>
+      levelFor(size, layout.top_level[axis]),
+    );
+    const layer = `overview/${levels.join("/")}`;
+    const all = boxOf([0, rows.count], [0, cols.count]);
+    this.#stage.stand("minimap", { ...all, layers: [layer] });
+    this.#stage.raster.backdrop = layer;
+
+    /** @type {Grid | undefined} */
+    const tile = tiles.get(layer, 0, 0);
+    const inputs = [tile, look, cols.ratio];
+    if (inputs.some((input, index) => input !== this.#drawnWith[index])) {
+      this.#drawnWith = inputs;
+      this.#draw(scene, layer, tile);
+    }
+    const [height, top] = frameAlong(rows, HEIGHT);
+    const [width, left] = frameAlong(cols, WIDTH);
+    const style = this.#frame.style;
+    if (style.width !== `${width}px` || style.height !== `${height}px`) {
+      Object.assign(style, { width: `${width}px`, height: `${height}px` });
+    }
+    style.transform = `translate(${left}px, ${top}px)`;
+  }
+
+  /** @param {Scene} scene @param {string} layer @param {Grid | undefined} tile */
+  #draw(scene, layer, tile) {
+    const {
+      layout: { rows, columns },
+      look,
+      camera,
+    } = scene;
+    const { ratio } = camera.cols;
+    const { pen, canvas } = this.#surface;
+    this.#surface.size(Math.round(WIDTH * ratio), Math.round(HEIGHT * ratio), ratio);
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    if (!tile) return;
+    const block = blockOf(layer);
+    const contrast = contrastFor(scene, layer, boxOf([0, rows], [0, columns]));
+    const colours = colourise(tile, look, contrast, block, [rows, columns]);
+    const [, height, width] = tile.shape;
+    const source = new OffscreenCanvas(width, height);
+    source
+      .getContext("2d")
+      ?.putImageData(new ImageData(new Uint8ClampedArray(colours.buffer), width), 0, 0);
+    pen.imageSmoothingEnabled = false;
+    pen.drawImage(
+      source,
+      0,
+      0,
+      columns / block[1],
+      rows / block[0],
+      0,
+      0,
+      canvas.width,
+      canvas.height,
+    );
+    for (const overlay of this.overlays) overlay(pen, scene);
+  }
+}
+
+/** @param {Scene["camera"]["rows"]} axis @param {number} length */
+function frameAlong(axis, length) {
+  const size = Math.round(
+    Math.min(length, Math.max(LEAST_FRAME, (length * axis.span) / axis.count)),
+  );
+  const start = (length * axis.centre) / axis.count - size / 2;
+  return [size, Math.round(Math.max(0, Math.min(length - size, start)))];
+}

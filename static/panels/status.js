@@ -1,0 +1,62 @@
+/** The status line: the alignment's size, the place on screen, and the import under way. */
+
+import { button, el, say } from "../dom.js";
+import { alphabetName, counted, percent, range, whole } from "../numbers.js";
+
+/** @import { Description, Scene } from "../types.js" */
+
+export class StatusLine {
+  #size = el("span");
+  #place = el("span", { class: "where" });
+  #bar = el("progress", { max: 1, "aria-label": "Import" });
+  #importText = el("span");
+  #importing;
+  /** Room for what other parts have to say. */
+  extra = el("span", { class: "extra" });
+
+  /** @param {(() => void) | null} cancel */
+  constructor(cancel) {
+    const stop = cancel && button("Cancel import", cancel, "link");
+    this.#importing = el(
+      "span",
+      { class: "importing", hidden: true },
+      this.#bar,
+      this.#importText,
+      stop,
+    );
+    this.element = el(
+      "footer",
+      { class: "status" },
+      this.#size,
+      this.#importing,
+      this.extra,
+      this.#place,
+    );
+  }
+
+  /** @param {Scene} scene */
+  update({ layout, camera }) {
+    const rows = `${layout.provisional ? "First " : ""}${counted(layout.rows, "row")}`;
+    say(
+      this.#size,
+      `${rows} × ${counted(layout.columns, "column")}, ${alphabetName(layout.alphabet)}`,
+    );
+    const box = camera.box();
+    say(
+      this.#place,
+      `Rows ${range(box.row_start, box.row_end)} · Columns ${range(box.col_start, box.col_end)}`,
+    );
+  }
+
+  /** @param {Description | null} about */
+  showImport(about) {
+    this.#importing.hidden = !about;
+    if (!about) return;
+    if (about.progress) this.#bar.value = about.progress;
+    const share = about.progress ? `${percent(Math.floor(100 * about.progress) / 100)}, ` : "";
+    say(
+      this.#importText,
+      `Importing: ${share}${whole(about.rows)} rows read. Statistics are not final.`,
+    );
+  }
+}

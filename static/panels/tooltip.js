@@ -1,0 +1,224 @@
+/** What is under the pointer: the cell, its row and its column's frequencies. */
+
+import { el, fill, pointIn } from "../dom.js";
+import { counted, percent, range, whole } from "../numbers.js";
+import { boxOf } from "../view/camera.js";
+import { outline } from "../view/overlays.js";
+import { blockOf } from "../view/overview.js";
+
+/**
+ * @import { Child } from "../dom.js"
+ * @import { Stage } from "../view/stage.js"
+ * @import { Cell, Column, Grid, Scene } from "../types.js"
+ */
+
+const MOST_SYMBOLS = 7;
+const OFFSET = 16;
+
+export class Tooltip {
+  element = el("div", { class: "tooltip", role: "tooltip", hidden: true });
+  /** Each adds lines about a cell. @type {((cell: Cell, scene: Scene) => Child[])[]} */
+  extras = [];
+  #stage;
+  /** @type {PointerEvent | null} */
+  #pointer = null;
+  #shown = "";
+
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.#stage = stage;
+    const follow = (/** @type {PointerEvent} */ event) => {
+      const over = event.target instanceof HTMLCanvasElement || event.target === stage.cells;
+      const strip = /** @type {Element} */ (event.target).matches(".strip");
+      this.#pointer = over && !strip && !event.buttons ? event : null;
+      this.#update();
+    };
+    stage.element.addEventListener("pointermove", follow);
+    stage.element.addEventListener("pointerup", follow);
+    stage.element.addEventListener("pointerleave", (event) => {
+      // A finger leaves as it lifts, and its tap should stay explained.
+      if (event.pointerType === "touch") return;
+      this.#pointer = null;
+      this.#update();
+    });
+    // While the cells move under a still pointer, the tooltip would only flicker.
+    stage.addEventListener("move", () => this.#show(null));
+    stage.addEventListener("rest", () => this.#update());
+    stage.addEventListener("frame", () => stage.scene.hover && this.#update());
+    stage.overlays.push((pen, scene) => {
+      const { hover, detail } = scene;
+      if (!hover || hover.row < 0 || hover.col < 0 || !detail.cells) return;
+      outline(
+        pen,
+        scene,
+        boxOf([hover.row, hover.row + 1], [hover.col, hover.col + 1]),
+        scene.look.ink,
+      );
+    });
+  }
+
+  #update() {
+    if (!this.#pointer) {
+      this.#show(null);
+      return;
+    }
+    const { rows, cols } = this.#stage.scene.camera;
+    const { x, y } = pointIn(this.#pointer, this.#stage.cells);
+    const cell = { row: y < 0 ? -1 : rows.cellAt(y), col: x < 0 ? -1 : cols.cellAt(x) };
+    const outside = (y >= 0 && cell.row < 0) || (x >= 0 && cell.col < 0);
+    this.#show(outside ? null : cell);
+    if (outside) return;
+    const { clientX, clientY } = this.#pointer;
+    const { offsetWidth, offsetHeight } = this.element;
+    const left =
+      clientX + OFFSET + offsetWidth > innerWidth
+        ? clientX - OFFSET - offsetWidth
+        : clientX + OFFSET;
+    const top =
+      clientY + OFFSET + offsetHeight > innerHeight
+        ? clientY - OFFSET - offsetHeight
+        : clientY + OFFSET;
+    const origin = this.#stage.element.getBoundingClientRect();
+    this.element.style.transform = `translate(${Math.max(0, left) - origin.left}px, ${Math.max(0, top) - origin.top}px)`;
+  }
+
+  /** @param {Cell | null} cell */
+  #show(cell) {
+    const stage = this.#stage;
+    const { scene } = stage;
+    const named = cell && cell.row >= 0 && scene.tiles.label(cell.row);
+    const key = cell
+      ? [cell.row, cell.col, Boolean(named), stage.raster.complete, scene.detail.layer].join()
+      : "";
+    if (key === this.#shown) return;
+    this.#shown = key;
+    scene.hover = cell;
+    this.element.hidden = !cell;
+    if (cell)
+      fill(
+        this.element,
+        ...describe(scene, cell),
+        ...this.extras.flatMap((more) => more(cell, scene)),
+      );
+    const wanted = cell && cell.row >= 0 && scene.detail.namesLevel > 0;
+    stage.stand(
+      "hover",
+      wanted ? { ...boxOf([cell.row, cell.row + 1], [0, 1]), layers: ["names/0"] } : null,
+    );
+    stage.request();
+  }
+}
+
+/** @param {Scene} scene @param {Cell} cell @returns {Child[]} */
+function describe(scene, { row, col }) {
+  const { tiles, detail } = scene;
+  if (!detail.cells && row >= 0 && col >= 0 && detail.level.some(Boolean))
+    return describeBlock(scene, { row, col });
+  const label = row >= 0 ? tiles.label(row) : undefined;
+  const column = col >= 0 ? tiles.column(col) : undefined;
+  const residue = row >= 0 && col >= 0 && tiles.residue(row, col);
+  const place = [row >= 0 && `row ${whole(row + 1)}`, col >= 0 && `column ${whole(col + 1)}`];
+  const description = label?.tile.descriptions[label.at];
+  return [
+    label && el("strong", {}, label.tile.names[label.at] || "(no name)"),
+    description && el("p", { class: "hint" }, description),
+    el(
+      "p",
+      { class: "place" },
+      residue && el("b", { class: "residue" }, residue),
+      place.filter(Boolean).join(", "),
+    ),
+    ...(residue ? describeInsertions(scene, { row, col }) : []),
+    ...(column ? describeColumn(scene, column) : []),
+  ];
+}
+
+/** @param {Scene} scene @param {Column} column */
+function describeColumn({ layout, look }, { stats, at }) {
+  const present = Object.entries(stats.counts)
+    .map(([symbol, counts]) => ({ symbol, count: counts[at] }))
+    .filter(({ count }) => count)
+    .sort((a, b) => b.count - a.count);
+  const others = present.splice(MOST_SYMBOLS);
+  if (others.length) {
+    present.push({
+      symbol: `${others.length} more`,
+      count: others.reduce((sum, { count }) => sum + count, 0),
+    });
+  }
+  const lines = present.flatMap(({ symbol, count }) => {
+    const share = count / layout.rows;
+    const style = { width: `${100 * share}%`, background: look.strong(symbol) };
+    return [
+      el("span", {}, symbol === "-" ? "gap" : symbol),
+      el("span", { class: "bar" }, el("i", { style })),
+      el("span", {}, percent(share)),
+      el("small", {}, whole(count)),
+    ];
+  });
+  const bits = stats.entropy[at];
+  const entropy = bits === null ? "No standard residue" : `Entropy ${bits.toFixed(3)} bits`;
+  return [
+    el("div", { class: "frequencies" }, ...lines),
+    el("p", { class: "hint" }, entropy, layout.provisional && ", of the first rows only"),
+  ];
+}
+
+/** @param {Scene} scene @param {Cell} cell */
+function describeInsertions({ tiles, layout }, { row, col }) {
+  /** @type {HTMLElement[]} */
+  const lines = [];
+  const box = boxOf([row, row + 1], [col, Math.min(layout.columns, col + 2)]);
+  tiles.each(
+    "insertions",
+    box,
+    (/** @type {[number, number, string][][] | undefined} */ tile, _, top) => {
+      for (const [before, length, residues] of tile?.[row - top] ?? []) {
+        if (before !== col && before !== col + 1) continue;
+        const text = `${counted(length, "residue")} inserted ${before === col ? "before" : "after"}: `;
+        lines.push(
+          el("p", {}, text, el("code", {}, residues + (length > residues.length ? "…" : ""))),
+        );
+      }
+    },
+  );
+  return lines;
+}
+
+/** @param {Scene} scene @param {Cell} cell */
+function describeBlock({ tiles, detail, layout }, { row, col }) {
+  const [height, width] = blockOf(detail.layer);
+  const [top, left] = [row - (row % height), col - (col % width)];
+  const [bottom, right] = [
+    Math.min(layout.rows, top + height),
+    Math.min(layout.columns, left + width),
+  ];
+  const label = height === 1 && tiles.label(row);
+  const lines = [
+    label && el("strong", {}, label.tile.names[label.at]),
+    el(
+      "p",
+      { class: "place" },
+      `${height > 1 ? "rows" : "row"} ${range(top, bottom)}, ${width > 1 ? "columns" : "column"} ${range(left, right)}`,
+    ),
+  ];
+  const cells = (bottom - top) * (right - left);
+  tiles.each(
+    detail.layer,
+    boxOf([row, row + 1], [col, col + 1]),
+    (/** @type {Grid | undefined} */ tile, _, y, x) => {
+      if (!tile) return;
+      const at = ((top - y) / height) * tile.shape[2] + (left - x) / width;
+      const [differing, missing] = [tile.values[at], tile.values[tile.values.length / 2 + at]];
+      lines.push(
+        el(
+          "p",
+          {},
+          `${whole(differing)} of ${counted(cells, "cell")} ${differing === 1 ? "differs" : "differ"} from the consensus`,
+        ),
+        el("p", { class: "hint" }, `${whole(missing)} gap or unknown`),
+      );
+    },
+  );
+  return lines;
+}

@@ -1,0 +1,209 @@
+/** The sequence logo. Where columns are too narrow for letters, entropy and occupancy stand in. */
+
+import { el, fill } from "../dom.js";
+import { blend, css, pixel } from "../view/colour.js";
+import { Bars } from "./bars.js";
+import { eachOnScreen } from "./profile.js";
+
+/**
+ * @import { Track } from "../view/stage.js"
+ * @import { Column, Pen, Scene } from "../types.js"
+ */
+
+const HEIGHT = 76;
+/** Room above and below, for the axis's end labels. */
+const MARGIN = 6;
+/** Columns are drawn in strips of so many, and the strips are kept. */
+const STRIP = 8;
+const KEPT_STRIPS = 120;
+const FRAME_BUDGET_MS = 6;
+
+/**
+ * A column's letters and their heights in bits, smallest first.
+ * @param {Scene} scene @param {Column} column
+ */
+export function stackOf({ layout, state }, { stats, at }) {
+  const counts = [...layout.standard].map((letter) => ({
+    letter,
+    count: stats.counts[letter][at],
+  }));
+  const present = counts.reduce((sum, { count }) => sum + count, 0);
+  const correction = state.get("correction") ? (counts.length - 1) / (2 * Math.LN2 * present) : 0;
+  const information = Math.max(0, (stats.information[at] ?? 0) - correction);
+  return counts
+    .filter(({ count }) => count)
+    .sort((a, b) => a.count - b.count)
+    .map(({ letter, count }) => ({ letter, bits: (information * count) / layout.rows }));
+}
+
+/** @type {Map<string, TextMetrics>} */
+const metrics = new Map();
+
+/**
+ * Draw a stack, each letter stretched to fill its share exactly.
+ * @param {Pen | OffscreenCanvasRenderingContext2D} pen @param {Scene} scene
+ * @param {{ letter: string, bits: number }[]} stack
+ * @param {number} x @param {number} width @param {number} height
+ */
+export function drawStack(pen, { look }, stack, x, width, height) {
+  let y = height;
+  for (const { letter, bits } of stack) {
+    const tall = (bits / look.mostBits) * height;
+    y -= tall;
+    if (tall < 0.1) continue;
+    pen.fillStyle = look.strong(letter);
+    if (tall < 2) {
+      pen.fillRect(x + 0.1 * width, y, 0.8 * width, tall * 0.7);
+      continue;
+    }
+    const box = metrics.get(letter) ?? pen.measureText(letter);
+    metrics.set(letter, box);
+    // An I as wide as the others would be a plain block.
+    const inked = box.actualBoundingBoxLeft + box.actualBoundingBoxRight;
+    const sx = (0.92 * width) / Math.max(inked, letter === "I" ? 60 : 0);
+    const sy = (tall - 0.4) / (box.actualBoundingBoxAscent + box.actualBoundingBoxDescent);
+    const left = x + (width - inked * sx) / 2 + box.actualBoundingBoxLeft * sx;
+    pen.setTransform(sx, 0, 0, sy, left, y + box.actualBoundingBoxAscent * sy);
+    pen.fillText(letter, 0, 0);
+    pen.resetTransform();
+  }
+}
+
+export const LOGO_FONT = "bold 100px Arial, Helvetica, 'Liberation Sans', sans-serif";
+
+/** @implements {Track} */
+export class Logo {
+  name = "Sequence logo";
+  size = HEIGHT;
+  #title = el("div");
+  #axis = el("div", { class: "axis" });
+  label = el("div", { class: "spread tall" }, this.#title, this.#axis);
+  /** @type {Map<number, { canvas: OffscreenCanvas, width: number }>} */
+  #strips = new Map();
+  /** @type {unknown[]} */
+  #drawnWith = [];
+  #labelled = "";
+
+  /** The letter at a height in a column. @param {Scene} scene @param {Column} column @param {number} y */
+  letterAt(scene, column, y) {
+    let bits = (scene.look.mostBits * (HEIGHT - MARGIN - y)) / (HEIGHT - 2 * MARGIN);
+    const stack = stackOf(scene, column);
+    return stack.find((entry) => {
+      bits -= entry.bits;
+      return bits <= 0;
+    })?.letter;
+  }
+
+  /** @param {Pen} pen @param {Scene} scene */
+  paint(pen, scene) {
+    const inputs = [scene.look, scene.tiles, scene.state.get("correction"), pen.canvas.height];
+    if (inputs.some((input, index) => input !== this.#drawnWith[index])) {
+      this.#strips.clear();
+      this.#labelled = "";
+    }
+    this.#drawnWith = inputs;
+    this.#relabel(scene);
+    return scene.detail.glyphs ? this.#paintLetters(pen, scene) : this.#paintSummary(pen, scene);
+  }
+
+  /** @param {Scene} scene */
+  #relabel({ detail, look, state, layout }) {
+    const key = String(detail.glyphs);
+    if (key === this.#labelled) return;
+    this.#labelled = key;
+    const note = (/** @type {string} */ text, colour = "") =>
+      el("small", {}, colour && el("i", { class: "swatch", style: { background: colour } }), text);
+    const colours = summaryColours(look).map(css);
+    const provisional = layout.provisional && el("small", { class: "caution" }, "first rows only");
+    if (detail.glyphs) {
+      const kind = state.get("correction") ? "corrected" : "uncorrected";
+      fill(this.#title, "Information", note(`bits, ${kind}`), provisional);
+    } else {
+      const notes = [note("greatest", colours[1]), note("mean", colours[2])];
+      fill(
+        this.#title,
+        "Entropy, bits",
+        ...notes,
+        provisional || note("occupancy, 0–100%", colours[0]),
+      );
+    }
+    const marks = Array.from({ length: Math.floor(look.mostBits) + 1 }, (_, bits) =>
+      el("span", { style: { bottom: `${(100 * bits) / look.mostBits}%` } }, String(bits)),
+    );
+    fill(this.#axis, ...marks);
+  }
+
+  /** @param {Pen} pen @param {Scene} scene */
+  #paintLetters(pen, scene) {
+    const { cols } = scene.camera;
+    const margin = Math.round(MARGIN * cols.ratio);
+    const height = pen.canvas.height - 2 * margin;
+    const width = Math.ceil(cols.scale);
+    const deadline = performance.now() + FRAME_BUDGET_MS;
+    const [start, end] = cols.between();
+    let unfinished = false;
+    for (let first = start - (start % STRIP); first < end; first += STRIP) {
+      if (!scene.tiles.column(first)) continue;
+      let strip = this.#strips.get(first);
+      // During a zoom a strip of another width is stretched, until there is time to redraw it.
+      const fits = strip && strip.width >= width && strip.width < 1.6 * width;
+      if (!strip || (!fits && performance.now() < deadline)) {
+        strip = { canvas: this.#drawStrip(scene, first, width, height), width };
+      } else unfinished ||= !fits;
+      this.#strips.delete(first);
+      this.#strips.set(first, strip);
+      const x = cols.edge(first);
+      pen.drawImage(strip.canvas, x, margin, cols.edge(first + STRIP) - x, height);
+    }
+    for (const first of this.#strips.keys()) {
+      if (this.#strips.size > KEPT_STRIPS) this.#strips.delete(first);
+    }
+    return unfinished;
+  }
+
+  /** @param {Scene} scene @param {number} first @param {number} width @param {number} height */
+  #drawStrip(scene, first, width, height) {
+    const canvas = new OffscreenCanvas(STRIP * width, height);
+    const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    pen.font = LOGO_FONT;
+    for (let col = first; col < Math.min(first + STRIP, scene.layout.columns); col++) {
+      const column = scene.tiles.column(col);
+      if (column)
+        drawStack(pen, scene, stackOf(scene, column), (col - first) * width, width, height);
+    }
+    return canvas;
+  }
+
+  /** @param {Pen} pen @param {Scene} scene */
+  #paintSummary(pen, scene) {
+    const {
+      camera: { cols },
+      look,
+    } = scene;
+    const base = pen.canvas.height - Math.round(MARGIN * cols.ratio);
+    const height = 2 * base - pen.canvas.height;
+    const colours = summaryColours(look);
+    const bars = new Bars(pen);
+    eachOnScreen(scene, (start, end, mean, most, occupancy) => {
+      const [left, right] = [cols.edge(start), cols.edge(end)];
+      const shares = [occupancy, most / look.mostBits, mean / look.mostBits];
+      for (let index = 0; index < 3; index++) {
+        bars.fill(
+          left,
+          right,
+          base - Math.ceil(height * (shares[index] || 0)),
+          base,
+          colours[index],
+        );
+      }
+    });
+    bars.show();
+    return false;
+  }
+}
+
+/** For occupancy, the greatest entropy and the mean. @param {Scene["look"]} look */
+function summaryColours(look) {
+  const ground = blend(look.pixels.paper, pixel(look.muted), 34);
+  return [ground, look.entropyRamp[110], look.entropyRamp[225]];
+}

@@ -1,0 +1,63 @@
+/** Entropy and occupancy along the columns, from whichever tiles the zoom has. */
+
+import { boxOf } from "../view/camera.js";
+
+/** @import { ColumnsTile, Grid, Scene } from "../types.js" */
+
+/** @typedef {(start: number, end: number, mean: number, most: number, occupancy: number) => void} Visit */
+
+/**
+ * Visit each block of a profile level in some columns. Entropy is NaN where there is none.
+ * @param {Scene} scene @param {number} level @param {number[]} cols @param {Visit} visit
+ */
+export function eachBlock({ tiles, layout }, level, cols, visit) {
+  const size = 4 ** level;
+  tiles.each(
+    `profile/${level}`,
+    boxOf([0, 1], cols),
+    (/** @type {Grid | undefined} */ tile, part, _, left) => {
+      if (!tile) return;
+      const {
+        values,
+        shape: [, stride],
+      } = tile;
+      for (
+        let at = Math.floor((part.col_start - left) / size);
+        left + at * size < part.col_end;
+        at++
+      ) {
+        const start = left + at * size;
+        const end = Math.min(layout.columns, start + size);
+        const defined = values[2 * stride + at];
+        const most = defined ? values[stride + at] : Number.NaN;
+        visit(start, end, values[at] / defined, most, values[3 * stride + at] / (end - start));
+      }
+    },
+  );
+}
+
+/** The share of rows with a standard residue. @param {Scene} scene @param {ColumnsTile} stats @param {number} at */
+export function occupancyOf({ layout }, stats, at) {
+  let count = 0;
+  for (const letter of layout.standard) count += stats.counts[letter][at];
+  return count / layout.rows;
+}
+
+/** Visit each column on screen, or each block of them when they are too narrow. @param {Scene} scene @param {Visit} visit */
+export function eachOnScreen(scene, visit) {
+  const { camera, detail, tiles } = scene;
+  if (!detail.cells && !detail.glyphs) {
+    eachBlock(scene, detail.level[1], camera.cols.between(), visit);
+    return;
+  }
+  tiles.each(
+    "columns",
+    camera.box(),
+    (/** @type {ColumnsTile | undefined} */ stats, part, _, left) => {
+      for (let col = part.col_start; stats && col < part.col_end; col++) {
+        const bits = stats.entropy[col - left] ?? Number.NaN;
+        visit(col, col + 1, bits, bits, occupancyOf(scene, stats, col - left));
+      }
+    },
+  );
+}

@@ -1,0 +1,44 @@
+/** Keeps the camera's place and zoom in the URL, and takes them from it. */
+
+/**
+ * @import { Stage } from "./stage.js"
+ * @import { Viewer } from "../viewer.js"
+ */
+
+/** @param {Viewer} viewer @param {Stage} stage */
+export function keepPosition(viewer, stage) {
+  const { state } = viewer;
+  const { camera } = stage.scene;
+  /** Until the user moves, the URL's place holds, though a preview may be too small to reach it. */
+  let placed = "";
+  const where = () => camera.axes.map((axis) => [axis.start, axis.zoom]).join();
+
+  const restore = () => {
+    const zooms = state.get("zoom").split(",").map(Number);
+    stage.move(() => {
+      camera.axes.forEach((axis, index) => {
+        const zoom = zooms[index] ?? zooms[0];
+        axis.zoom = zoom > 0 && Number.isFinite(zoom) ? zoom : 1;
+        axis.moveTo(state.number(index ? "col" : "row", 1) - 1);
+      });
+    });
+    placed = where();
+  };
+  const save = () => {
+    if (where() === placed && state.get("row")) return;
+    const [row, col] = camera.axes.map((axis) => String(Math.round(axis.start) + 1));
+    const zooms = new Set(camera.axes.map((axis) => Number(axis.zoom.toPrecision(5))));
+    const zoom = [...zooms].join();
+    state.note({ row, col, zoom: zoom === "1" ? "" : zoom });
+    placed = "";
+  };
+
+  let first = true;
+  viewer.addEventListener("layout", () => {
+    if (first || where() === placed) restore();
+    first = false;
+    save();
+  });
+  state.addEventListener("navigate", restore);
+  stage.addEventListener("rest", save);
+}

@@ -1,0 +1,200 @@
+/** One open alignment: loads its layout, keeps its feed, and holds the parts of the page. */
+
+import { ApiError, isAbort, messageOf, pause } from "./data/api.js";
+import { Feed } from "./data/feed.js";
+import { Tiles } from "./data/tiles.js";
+import { button, el, fill } from "./dom.js";
+import { removeAlignment } from "./panels/library.js";
+import { Notices } from "./panels/notices.js";
+import { StatusLine } from "./panels/status.js";
+import { Toolbar } from "./panels/toolbar.js";
+import { State } from "./state.js";
+import { Camera } from "./view/camera.js";
+import { Detail } from "./view/detail.js";
+import { Look } from "./view/look.js";
+import { Stage } from "./view/stage.js";
+import { Workbench } from "./workbench.js";
+
+/** @import { Description, Host, Layout } from "./types.js" */
+
+const POLL_MS = 200;
+const RETRY_MS = 1000;
+
+/** Sends "layout" when it shows another layout, and "restyle" when settings or the theme change. */
+export class Viewer extends EventTarget {
+  #over = new AbortController();
+  signal = this.#over.signal;
+  notices = new Notices();
+  body = el("div", { class: "body" });
+  /** @type {Stage | null} */
+  stage = null;
+  /** @type {Workbench | null} */
+  bench = null;
+  #loading = new AbortController();
+
+  /** @param {Host} host @param {string} id @param {Layout} [layout] */
+  constructor(host, id, layout) {
+    super();
+    this.host = host;
+    this.id = id;
+    this.api = host.api.of(id);
+    this.state = new State(host.address, this.signal);
+    this.toolbar = new Toolbar(this);
+    this.status = new StatusLine(host.readOnly ? null : () => this.#cancelImport());
+    this.element = el(
+      "div",
+      { class: "viewer" },
+      this.toolbar.element,
+      this.body,
+      this.status.element,
+      this.notices.element,
+    );
+    fill(host.root, this.element);
+    host.theme.addEventListener("change", () => this.#restyle(), { signal: this.signal });
+    this.state.addEventListener("change", () => this.#restyle());
+    this.load(layout);
+  }
+
+  close() {
+    this.#over.abort();
+    this.#loading.abort();
+    this.stage?.demand.feed?.close();
+  }
+
+  /** Run something that the user asked for, and say why if it fails. @param {() => Promise<unknown>} action */
+  async attempt(action) {
+    this.notices.clear("failure");
+    try {
+      await action();
+    } catch (error) {
+      if (!isAbort(error)) this.notices.show("failure", "error", messageOf(error));
+    }
+  }
+
+  /** Show the alignment as it now is, following its import to the end. @param {Layout} [known] */
+  async load(known) {
+    this.#loading.abort();
+    this.#loading = new AbortController();
+    const { signal } = this.#loading;
+    for (let layout = known; !signal.aborted; layout = undefined) {
+      try {
+        layout ??= await this.#layoutOrNothing(signal);
+        if (layout) this.#show(layout);
+        const about =
+          !layout || layout.provisional ? await this.#followImport(signal, Boolean(layout)) : null;
+        this.status.showImport(null);
+        if (about?.status === "failed")
+          this.#end("This alignment cannot be shown", about.error ?? "");
+        if (!about || about.status === "failed") return;
+      } catch (error) {
+        if (signal.aborted) return;
+        if (!(error instanceof ApiError)) throw error;
+        if (!error.offline) {
+          this.#end("This alignment cannot be shown", error.message);
+          return;
+        }
+        this.#connection(false);
+        await pause(RETRY_MS);
+      }
+    }
+  }
+
+  /** @param {AbortSignal} signal @returns {Promise<Layout | undefined>} */
+  async #layoutOrNothing(signal) {
+    try {
+      return await this.api.json("/layout", {}, { signal });
+    } catch (error) {
+      if (error instanceof ApiError && error.status === 409) return undefined;
+      throw error;
+    }
+  }
+
+  /** Wait for the import's end, or with nothing on screen for its next step. @param {AbortSignal} signal @param {boolean} previewed */
+  async #followImport(signal, previewed) {
+    for (;;) {
+      /** @type {Description} */
+      const about = await this.api.json("", {}, { signal });
+      if (about.status !== "importing") return about;
+      this.status.showImport(about);
+      if (!this.stage) {
+        this.toolbar.entitle(about.name);
+        fill(this.body, el("div", { class: "curtain" }, el("p", {}, "Reading the first rows…")));
+      }
+      await pause(POLL_MS);
+      if (!previewed && (await this.#layoutOrNothing(signal))) return about;
+    }
+  }
+
+  /** @param {Layout} layout */
+  #show(layout) {
+    this.#connection(true);
+    if (layout.revision === this.stage?.scene.layout.revision) return;
+    const tiles = new Tiles(layout);
+    const look = new Look(this.host.theme, layout, this.state.get("colours"));
+    const fresh = { layout, tiles, look, hover: null };
+    this.stage?.demand.feed?.close();
+    // First, so that the socket opens while the page is built.
+    const feed = new Feed(this.api, { revision: layout.revision }, tiles, {
+      tile: (key) => this.stage?.arrived(key),
+      connection: (connected) => this.#connection(connected),
+      changed: () => this.load(),
+      error: (message) => this.notices.show("stream", "error", message),
+    });
+    this.stage ??= new Stage(
+      { ...fresh, camera: new Camera(), detail: new Detail(), state: this.state },
+      this.signal,
+    );
+    const { stage } = this;
+    Object.assign(stage.scene, fresh);
+    stage.scene.camera.rows.count = layout.rows;
+    stage.scene.camera.cols.count = layout.columns;
+    stage.standing.clear();
+    stage.demand.supply(feed);
+    this.bench ??= new Workbench(this, stage);
+    this.toolbar.entitle(layout.name);
+    if (this.host.go) document.title = `${layout.name} – alignview`;
+    for (const warning of layout.warnings) this.notices.show(warning, "warning", warning);
+    this.dispatchEvent(new Event("layout"));
+    this.#restyle();
+  }
+
+  #restyle() {
+    const { stage } = this;
+    if (!stage) return;
+    stage.scene.look = new Look(this.host.theme, stage.scene.layout, this.state.get("colours"));
+    this.dispatchEvent(new Event("restyle"));
+    stage.refresh();
+  }
+
+  /** @param {boolean} connected */
+  #connection(connected) {
+    if (connected) this.notices.clear("connection");
+    else
+      this.notices.show(
+        "connection",
+        "warning",
+        "The server does not answer. Trying again… If you stopped alignview, start it again.",
+      );
+  }
+
+  /** @param {string} title @param {string} cause */
+  #end(title, cause) {
+    const { go } = this.host;
+    this.close();
+    this.status.element.hidden = true;
+    fill(this.notices.element);
+    fill(this.toolbar.middle);
+    const back = go && button("Back to the library", () => go("/"), "primary");
+    fill(
+      this.body,
+      el("div", { class: "curtain", role: "alert" }, el("h2", {}, title), el("p", {}, cause), back),
+    );
+  }
+
+  #cancelImport() {
+    this.attempt(async () => {
+      await removeAlignment(this.host, this.id);
+      this.host.go?.("/");
+    });
+  }
+}

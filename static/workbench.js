@@ -1,0 +1,106 @@
+/** Puts the tracks, panels and input of a viewer together. Features add theirs through it. */
+
+import { el, fill, iconButton, onDrag } from "./dom.js";
+import { FEATURES } from "./features.js";
+import { clamp } from "./numbers.js";
+import { displayControls } from "./panels/display.js";
+import { Minimap } from "./panels/minimap.js";
+import { SidePanel } from "./panels/side.js";
+import { Tooltip } from "./panels/tooltip.js";
+import { entropyTrack } from "./tracks/entropy.js";
+import { annotationTrack, consensusTrack } from "./tracks/letters.js";
+import { Logo } from "./tracks/logo.js";
+import { Names } from "./tracks/names.js";
+import { ruler } from "./tracks/ruler.js";
+import { Strip } from "./tracks/strip.js";
+import { listenToWheel, Pointers } from "./view/input.js";
+import { cameraShortcuts, listenToKeys, showShortcuts } from "./view/keys.js";
+import { keepPosition } from "./view/position.js";
+
+/**
+ * @import { Stage, Track } from "./view/stage.js"
+ * @import { Viewer } from "./viewer.js"
+ */
+
+const NAMES_WIDTH = { least: 170, most: 600 };
+
+export class Workbench {
+  logo = new Logo();
+  names = new Names();
+  /** Tracks that features add, in the order of their slots. @type {Record<string, Track[]>} */
+  slots = { features: [], pinned: [], left: [], right: [] };
+  #entropy = entropyTrack();
+  #strip;
+
+  /** @param {Viewer} viewer @param {Stage} stage */
+  constructor(viewer, stage) {
+    const { toolbar, state, host } = viewer;
+    this.viewer = viewer;
+    this.stage = stage;
+    this.#strip = new Strip(stage);
+    this.side = new SidePanel(state, host.root);
+    this.minimap = new Minimap(stage);
+    this.tooltip = new Tooltip(stage);
+    this.side.element.prepend(this.minimap.element);
+    this.display = this.side.add("Display", ...displayControls(viewer, stage));
+    stage.element.append(this.#namesGrip(), this.tooltip.element);
+    /** The column that holds the stage. */
+    this.centre = el("div", { class: "centre" }, stage.element);
+    fill(viewer.body, this.centre, this.side.element);
+
+    const axes = () => toolbar.axes;
+    const help = () => showShortcuts(viewer.element, this.shortcuts);
+    this.shortcuts = cameraShortcuts(stage, axes);
+    listenToWheel(stage, axes);
+    new Pointers(stage, axes);
+    listenToKeys(viewer.element, this.shortcuts);
+    toolbar.control(stage);
+    toolbar.right.append(iconButton("help", "Shortcuts", help, "?"), this.side.button);
+    stage.addEventListener("frame", () => viewer.status.update(stage.scene));
+    viewer.addEventListener("layout", () => this.arrange());
+    keepPosition(viewer, stage);
+    for (const install of FEATURES) install(this);
+    this.shortcuts.push(
+      {
+        shown: "P",
+        does: "Show or hide the side panel",
+        keys: ["p"],
+        run: () => this.side.toggle(),
+      },
+      { shown: "?", does: "This list", keys: ["?"], run: help },
+    );
+    if (host.go) stage.cells.focus();
+  }
+
+  /** Lay the tracks out anew, after a slot has changed. */
+  arrange() {
+    const { slots, stage } = this;
+    const annotations = stage.scene.layout.tracks.map(annotationTrack);
+    const above = [this.#strip, ruler, ...slots.features, this.logo, this.#entropy, ...annotations];
+    stage.setTracks(
+      [...above, consensusTrack, ...slots.pinned],
+      [...slots.left, this.names, ...slots.right],
+    );
+  }
+
+  #namesGrip() {
+    const resize = (/** @type {number} */ width) => {
+      this.names.size = Math.round(clamp(width, NAMES_WIDTH.least, NAMES_WIDTH.most));
+      this.stage.resizeGutter();
+    };
+    const grip = el("div", {
+      class: "grip",
+      role: "separator",
+      tabindex: 0,
+      "aria-label": "Width of the names",
+      "data-own-keys": true,
+      onkeydown: (/** @type {KeyboardEvent} */ { key }) =>
+        resize(this.names.size + (key === "ArrowLeft" ? -20 : key === "ArrowRight" ? 20 : 0)),
+    });
+    onDrag(grip, (down) => {
+      const offset = this.names.size - down.clientX;
+      return { move: (event) => resize(offset + event.clientX) };
+    });
+    return grip;
+  }
+}
