@@ -1,4 +1,4 @@
-"""A proxy on loopback that adds a round-trip delay: python -m benchmarks.delay PORT MILLISECONDS."""
+"""A loopback proxy that adds round-trip delay: python -m benchmarks.delay PORT MILLISECONDS."""
 
 import asyncio
 import sys

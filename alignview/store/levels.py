@@ -63,7 +63,7 @@ def _fewer_columns(counts: Array) -> Array:
     words: Array = counts.view(f"<u{4 * counts.itemsize}")
     words = words * words.dtype.type(sum(1 << (bits * lane) for lane in range(4)))
     words >>= 3 * bits
-    return words.astype(counts.dtype)
+    return np.asarray(words, counts.dtype)
 
 
 def coarsen(counts: Array, level: Level, target: Level) -> Array:
@@ -91,7 +91,7 @@ class Classifier:
 
     def _folded(self, cells: Cells) -> Cells:
         if self._fold_case:
-            cells = cells | 0x20
+            cells = np.bitwise_or(cells, np.uint8(0x20))
         if self._fold_base:
             uracil = cells == ord("u" if self._fold_case else "U")
             cells = np.subtract(cells, uracil.view(np.uint8))
