@@ -1,0 +1,60 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.screen import Screen
+
+FLAGS = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PATIENCE_MS = 45_000
+
+
+@pytest.fixture(scope="package")
+def browser():
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        path = os.environ.get("ALIGNVIEW_CHROMIUM") or shutil.which("chromium")
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def new_screen(browser):
+    """A page in a browser profile of its own. Any script error fails the test."""
+    contexts, errors = [], []
+
+    def new_screen(url=None, **options):
+        usual = {"viewport": {"width": 1300, "height": 760}, "reduced_motion": "reduce"}
+        permissions = ["clipboard-read", "clipboard-write"]
+        contexts.append(browser.new_context(permissions=permissions, **usual | options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: errors.append(error.stack))
+        page.on("console", lambda m: "Content Security" in m.text and errors.append(m.text))
+        return Screen(page).open(url) if url else Screen(page)
+
+    yield new_screen
+    for context in contexts:
+        context.close()
+    assert not errors
+
+
+@pytest.fixture
+def view(start_server, write, new_screen):
+    """Serve some content and open it."""
+
+    def view(content, *arguments, fragment="", **options):
+        server = start_server(write(content), *arguments)
+        screen = new_screen(server.url + fragment, **options)
+        screen.server = server
+        return screen
+
+    return view

@@ -1,0 +1,101 @@
+import os
+import threading
+
+import h5py
+from playwright.sync_api import expect
+
+from tests.making import fasta, random_cells
+from tests.serving import call, until
+
+CELLS = random_cells(1200, 900)
+
+
+def test_upload_paste_drop_example_and_delete(start_server, new_screen, write):
+    server, screen = start_server(), new_screen()
+    page = screen.page
+    page.goto(server.url)
+    page.locator("input[type=file]").set_input_files(write("@r\nAC\n+\nII\n", "reads.fq"))
+    expect(page.get_by_role("alert")).to_contain_text("reads.fq, line 1: this is FASTQ")
+    page.locator("input[type=file]").set_input_files(write(CELLS, "mine.fa"))
+    screen.until("!stage.scene.layout.provisional").check_cells(CELLS)
+    screen.click("Library")
+    screen.click("Paste text")
+    page.get_by_label("Alignment text").fill("CLUSTAL\n\na ACGTAC\nb ACGTAG\n")
+    screen.click("Open")
+    expect(page.locator(".status")).to_contain_text("2 rows × 6 columns, DNA")
+    page.get_by_label("Alphabet").select_option("protein")
+    expect(page.locator(".status")).to_contain_text("2 rows × 6 columns, protein")
+    screen.click("Library")
+    files = page.evaluate_handle(
+        "() => { const d = new DataTransfer(); d.items.add(new File(['>x\\nMKV'], 'x')); return d }"
+    )
+    page.locator(".drop").dispatch_event("drop", {"dataTransfer": files})
+    expect(page.locator(".status")).to_contain_text("1 row × 3 columns")
+    page.go_back()
+    page.get_by_text("Kinase-like family").click()
+    expect(page).to_have_title("synthetic_kinases.fasta – alignview")
+    screen.click("Library")
+    screen.click("Delete mine.fa")
+    screen.click("Delete")
+    expect(page.locator(".item")).to_have_count(4)
+    expect(page.locator(".list")).not_to_contain_text("mine.fa")
+
+
+def test_the_first_rows_show_during_an_import_and_the_view_keeps_its_place(
+    start_server, new_screen, tmp_path
+):
+    cells, pipe, release = random_cells(14_000, 600), tmp_path / "slow.fa", threading.Event()
+    data = fasta(cells).encode()
+    os.mkfifo(pipe)
+
+    def feed():
+        with pipe.open("wb") as file:
+            file.write(data[:-1000])
+            release.wait(120)
+            file.write(data[-1000:])
+
+    threading.Thread(target=feed, daemon=True).start()
+    screen = new_screen(start_server(pipe, wait=False).url)
+    status = screen.page.locator(".status")
+    expect(status).to_contain_text("Statistics are not final")
+    place = screen.press("PageDown", "End").box()
+    screen.check_cells(cells)
+    release.set()
+    expect(status).to_contain_text("14,000 rows × 600 columns")
+    expect(screen.page.get_by_text("Statistics are not final")).to_be_hidden()
+    assert screen.settled().box() == place
+    screen.check_cells(cells)
+
+
+def test_the_page_outlives_a_restart_and_says_when_its_alignment_is_deleted(view, start_server):
+    screen = view(CELLS)
+    screen.server.kill()
+    expect(screen.page.get_by_text("The server does not answer")).to_be_visible()
+    screen.page.keyboard.press("Control+End")
+    start_server(port=screen.server.port)
+    screen.check_cells(CELLS)
+    assert screen.box()[1::2] == CELLS.shape
+    expect(screen.page.get_by_text("The server does not answer")).to_be_hidden()
+    call(screen.server.api, method="DELETE")
+    expect(screen.page.get_by_role("alert")).to_contain_text("It may have been deleted")
+
+
+def test_tiles_come_over_http_where_websockets_are_blocked(start_server, write, new_screen):
+    screen = new_screen()
+    screen.page.add_init_script(
+        "WebSocket = class { constructor() { setTimeout(() => this.onclose()) } close() {} }"
+    )
+    screen.open(start_server(write(CELLS)).url).press("Control+End").check_cells(CELLS)
+
+
+def test_a_damaged_tile_is_said(start_server, new_screen, run, write, tmp_path):
+    path = tmp_path / "s.h5"
+    run("import", write(CELLS), "-o", path)
+    with h5py.File(path) as file:
+        chunk = file["residues"].id.get_chunk_info_by_coord((0, 0))
+    with path.open("r+b") as file:
+        file.seek(chunk.byte_offset + 100)
+        file.write(bytes(50))
+    screen = new_screen()
+    screen.page.goto(start_server(path).url)
+    assert until(lambda: "damaged" in screen.page.locator(".notices").text_content())
