@@ -1,21 +1,32 @@
 """The object that Python users hold, and that the command line and the server call."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Self
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from alignview import export
+from alignview.analysis import changes, groups, search, space, views
+from alignview.context import attaching, metadata, translation
+from alignview.context.attached import AttachOptions, require
 from alignview.errors import AlignviewError
+from alignview.matrix import Matrix
+from alignview.options import ExportOptions
 from alignview.records import parse_insertions, split_header
-from alignview.residues import Cells, ColumnStats
+from alignview.remote import locate
+from alignview.residues import Array, Cells, ColumnStats, consensus_of
 from alignview.spans import Box, Span
 from alignview.store.reader import Store
+from alignview.workspace import explained
 
 if TYPE_CHECKING:
     from Bio.Align import MultipleSeqAlignment
 
     from alignview.library import Library
+
+Record = dict[str, Any]
 
 
 def _span(axis: str, wanted: slice | None, limit: int) -> Span:
@@ -27,24 +38,35 @@ def _span(axis: str, wanted: slice | None, limit: int) -> Span:
     return Span(start, max(start, end))
 
 
+def _row(what: str, row: int, count: int) -> int:
+    if not 0 <= row < count:
+        raise AlignviewError(f"The {what} must be from 0 to {count - 1}, not {row}.")
+    return int(row)
+
+
 class Alignment:
-    """An alignment on disk. Make one with `alignview.open`.
+    """An alignment on disk, or a view of one. Make one with `alignview.open`.
 
     Rows and columns are chosen with slices, which count from 0 and clamp as Python's do.
+    A `reference`, and the rows and columns inside a view's JSON, are always the store's.
     """
 
-    def __init__(self, store: Store, library: "Library | None" = None) -> None:
-        self._opened: Store | None = store
+    def __init__(self, matrix: Matrix, library: "Library | None" = None) -> None:
+        self._opened: Matrix | None = matrix
         self._library = library
 
     @property
-    def _store(self) -> Store:
+    def _matrix(self) -> Matrix:
         if self._opened is None:
             raise AlignviewError("This alignment is closed. Open it again.")
         return self._opened
 
+    @property
+    def _store(self) -> Store:
+        return self._matrix.base
+
     def close(self) -> None:
-        # HDF5 closes the file once nothing else, such as a running server, uses it.
+        # HDF5 closes the file once nothing else, such as a view, uses it.
         self._opened = self._library = None
 
     def __enter__(self) -> Self:
@@ -65,7 +87,7 @@ class Alignment:
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of rows and columns."""
-        return self._store.shape
+        return self._matrix.shape
 
     @property
     def alphabet(self) -> str:
@@ -79,9 +101,11 @@ class Alignment:
     def _box(self, rows: slice | None, cols: slice | None) -> Box:
         return Box(_span("rows", rows, self.shape[0]), _span("cols", cols, self.shape[1]))
 
+    def _reference(self, row: int | None) -> int | None:
+        return None if row is None else _row("reference", row, self._store.shape[0])
+
     def _headers(self, rows: slice | None) -> Iterator[tuple[str, str]]:
-        span = self._box(rows, None).rows
-        return map(split_header, self._store.header_texts(np.arange(span.start, span.end)))
+        return map(split_header, self._matrix.header_texts(self._box(rows, None).rows.indices))
 
     def names(self, rows: slice | None = None) -> list[str]:
         return [name for name, _ in self._headers(rows)]
@@ -89,24 +113,38 @@ class Alignment:
     def descriptions(self, rows: slice | None = None) -> list[str]:
         return [description for _, description in self._headers(rows)]
 
+    def store_rows(self, rows: slice | None = None) -> Array:
+        """Where a view's rows are in the store."""
+        return self._matrix.store_rows(self._box(rows, None).rows.indices)
+
+    def store_cols(self, cols: slice | None = None) -> Array:
+        """Where a view's columns are in the store."""
+        return self._matrix.store_cols(self._box(None, cols).cols.indices)
+
     def window(self, rows: slice | None = None, cols: slice | None = None) -> Cells:
         """The residues as ASCII codes, as they were written."""
         box = self._box(rows, cols)
-        return self._store.cells(box.rows, box.cols)
+        return self._matrix.cells(box.rows, box.cols)
 
     def column_stats(self, cols: slice | None = None, *, correction: bool = False) -> ColumnStats:
         """Statistics over every row. `correction` applies the small-sample one to information."""
-        return self._store.stats(self._box(None, cols).cols, correction)
+        if not self.shape[0]:
+            raise AlignviewError("This view has no rows, and so no statistics.")
+        return self._matrix.stats(self._box(None, cols).cols, correction)
+
+    def consensus(
+        self, cols: slice | None = None, *, threshold: float = 0, iupac: bool = False
+    ) -> str:
+        return consensus_of(self.column_stats(cols), self.alphabet, threshold, iupac)
 
     def insertions(self, row: int) -> list[tuple[int, str]]:
-        """A row's A3M insertions: the column that each precedes, and its residues."""
-        if not 0 <= row < self.shape[0]:
-            raise AlignviewError(f"There is no row {row}; the last is {self.shape[0] - 1}.")
-        return parse_insertions(self._store.insertion_texts(np.array([row]))[0])
+        """A row's A3M insertions: the store's column that each precedes, and its residues."""
+        rows = np.array([_row("row", row, self.shape[0])])
+        return parse_insertions(self._matrix.insertion_texts(rows)[0])
 
     def tracks(self, cols: slice | None = None) -> dict[str, str]:
         """The file's annotation lines, such as SS_cons, with one character a column."""
-        return self._store.tracks(self._box(None, cols).cols)
+        return self._matrix.tracks(self._box(None, cols).cols)
 
     def to_biopython(
         self, rows: slice | None = None, cols: slice | None = None
@@ -123,13 +161,119 @@ class Alignment:
         )
 
     def export(
-        self, rows: slice | None = None, cols: slice | None = None, *, format: str = "fasta"
+        self,
+        rows: slice | None = None,
+        cols: slice | None = None,
+        *,
+        format: str = "fasta",
+        wrap: int | None = None,
+        logo_only: bool = False,
+        colours: str | None = None,
+        dpi: int = 300,
+        correction: bool = False,
     ) -> Iterator[bytes]:
-        """The bytes of a file, piece by piece, in bounded memory."""
-        return export.stream(self._store, self._box(rows, cols), format)
+        """The bytes of a file, piece by piece. The options after `format` are for figures."""
+        options = ExportOptions(format, wrap, logo_only, colours, dpi, correction)
+        return export.stream(self._matrix, self._box(rows, cols), options)
 
-    def show(self) -> str:
-        """Open the viewer in a browser tab, and give its URL. It lasts as long as this process."""
-        from alignview.showing import show_in_browser
+    def view(self, spec: Mapping[str, Any] | None = None, /, **parts: Any) -> "Alignment":
+        """A view of the store, from the JSON that `POST /views` takes."""
+        return Alignment(views.make_view(self._store, {**(spec or {}), **parts}), self._library)
 
-        return show_in_browser(self._store, self._library)
+    def search(
+        self,
+        motif: str | None = None,
+        *,
+        name: str | Sequence[str] | None = None,
+        mismatches: int = 0,
+        reverse: bool = False,
+        descriptions: bool = False,
+    ) -> Iterator[Record]:
+        """Every hit of a motif, of a part of a name, or of a list of whole names, in row order."""
+        query = search.Query(motif, name, mismatches, reverse, descriptions)
+        return chain.from_iterable(page.hits(reverse) for page in search.pages(self._matrix, query))
+
+    def row_details(self, row: int, *, reference: int | None = None, limit: int = 1000) -> Record:
+        """A row's length, gaps, identity and changes, against a reference or the consensus."""
+        store, reference = self._store, self._reference(reference)
+        rows = self._matrix.store_rows(np.array([_row("row", row, self.shape[0])]))
+        fields = metadata.fields_of(store)
+        values = (
+            metadata.Field(require(store, "metadata"), at).texts_of(rows)[0]
+            for at in range(len(fields))
+        )
+        return changes.details(store, int(rows[0]), reference, limit) | {
+            "metadata": {field["name"]: value for field, value in zip(fields, values, strict=True)},
+            "amino_acid_changes": list(
+                islice(translation.row_changes(store, int(rows[0]), reference), limit)
+            ),
+        }
+
+    def attach(
+        self,
+        source: str | os.PathLike[str],
+        kind: str | None = None,
+        *,
+        key: str | None = None,
+        header: bool | None = None,
+        dates: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        row: str | None = None,
+    ) -> Record:
+        """Attach a file as "metadata", "tree", "annotations" or "tracks", and report on it."""
+        path, options = locate(source), AttachOptions(key, header, dates, decimal, encoding, row)
+        with explained(str(path)), path.open("rb") as file:
+            return attaching.attach(self._store, kind, path.name, file, options)
+
+    def detach(self, kind: str) -> None:
+        attaching.detach(self._store, kind)
+
+    def compare(
+        self, a: Mapping[str, Any], b: Mapping[str, Any], *, limit: int = 100
+    ) -> list[Record]:
+        """The store's columns that best tell the rows of two views apart."""
+        first, second = (views.make_view(self._store, dict(spec)) for spec in (a, b))
+        return groups.distinguishing(first, second, limit)
+
+    def translate(
+        self,
+        feature: str | int | None = None,
+        rows: slice | None = None,
+        *,
+        frame: int = 1,
+        reference: int | None = None,
+        code: int | None = None,
+    ) -> list[str]:
+        """Each row's amino acids for a feature, by name or index, or else in a frame."""
+        if feature is None:
+            whole = Span(0, self._store.shape[1])
+            codons = translation.of_frame(
+                self._store, frame, whole, self._reference(reference), code
+            )
+        else:
+            codons = translation.of_named(self._store, feature, self._reference(reference), code)
+        return [
+            row.tobytes().decode()
+            for row in codons.translate(self._store, self.store_rows(rows))[0]
+        ]
+
+    def amino_acid_changes(
+        self, feature: str | int, *, reference: int | None = None, code: int | None = None
+    ) -> list[Record]:
+        """Each change in a feature, such as S:D614G, with the number of rows that have it."""
+        return translation.tallied_changes(
+            self._matrix,
+            translation.of_named(self._store, feature, self._reference(reference), code),
+        )
+
+    def space(self) -> tuple[Array, Array]:
+        """Each row's ten principal components, and the share of variance that each explains."""
+        found = space.space_of(self._store)
+        return found.arrays["coordinates"][self.store_rows()], np.array(found.about["explained"])
+
+    def show(self, *, height: int = 600) -> Any:
+        """In a notebook, give the viewer as a widget. Elsewhere open a tab, and give its URL."""
+        from alignview.showing import show
+
+        return show(self._matrix, self._library, height)

@@ -33,6 +33,12 @@ class BusyError(AlignviewError):
     status = 429
 
 
+class RemoteError(AlignviewError):
+    """An object store or a cluster failed."""
+
+    status = 424
+
+
 class DiskError(AlignviewError):
     status = 507
 

@@ -1,25 +1,30 @@
 """One import: from a stream of bytes to a finished store, with progress and a preview."""
 
 import io
+import shutil
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
+from alignview import cluster, progress, split_import
 from alignview.errors import AlignviewError
 from alignview.formats import read_rows
 from alignview.formats.reading import Reading
 from alignview.limits import Limits
 from alignview.options import ReadOptions
 from alignview.records import Findings, Rows
+from alignview.remote import Remote
 from alignview.spans import Span
 from alignview.store.disk import publish
-from alignview.store.reader import Store, is_hdf5
-from alignview.store.writer import write_store
+from alignview.store.reader import SIGNATURE, Store
+from alignview.store.sidecar import SUFFIX
+from alignview.store.writer import Writer, write_store
 from alignview.workspace import Workspace, explained
 
 PREVIEW = "preview.h5"
@@ -53,6 +58,20 @@ class Source:
     name: str
     content: IO[bytes] | Store
     size: int | None = None
+    #: Where the bytes are, if others could read them too.
+    path: Path | Remote | None = None
+
+
+@contextmanager
+def source_at(path: Path | Remote) -> Iterator[Source]:
+    if is_store(path):
+        store = Store(path)
+        yield Source(store.name, store)
+        return
+    with path.open("rb") as file:
+        yield Source(
+            path.name, file, path.size if isinstance(path, Remote) else path.stat().st_size, path
+        )
 
 
 class _Counted(io.RawIOBase):
@@ -88,23 +107,35 @@ class Import:
         """Write the store in the scratch folder, and say where."""
         reading, content = self._reading, self._source.content
         reading.glimpse = self._write_preview if preview else None
+        if self._source.path and self._source.size and cluster.address():
+            cluster.check()
+            with (
+                suppress(split_import.UnsplittableError),
+                progress.watched(lambda share: self._advance(READING_SHARE * share)),
+            ):
+                return self._write(
+                    partial(split_import.fill, self._source.path, self._source.size, reading)
+                )
         if isinstance(content, Store):
             self._take_findings(content)
             batches: Any = self._stored_rows(content)
         else:
             stream: Any = _Counted(content, self._count_bytes)
             batches = read_rows(stream, reading)
-        path = reading.scratch / "store.h5"
         with closing(batches):
-            write_store(
-                path,
-                reading.name,
-                self._watched(batches),
-                reading.findings,
-                reading.options.alphabet,
-                lambda share: self._advance(READING_SHARE + (1 - READING_SHARE) * share),
-            )
-        return path
+            return self._write(lambda writer: writer.take_rows(self._watched(batches)))
+
+    def _write(self, fill: Callable[[Writer], None]) -> Path:
+        reading = self._reading
+        write_store(
+            reading.scratch / "store.h5",
+            reading.name,
+            fill,
+            reading.findings,
+            reading.options.alphabet,
+            lambda share: self._advance(READING_SHARE + (1 - READING_SHARE) * share),
+        )
+        return reading.scratch / "store.h5"
 
     def _count_bytes(self, count: int) -> None:
         self._bytes += count
@@ -121,7 +152,7 @@ class Import:
             self._reported = time.monotonic()
 
     def _watched(self, batches: Iterator[Rows]) -> Iterator[Rows]:
-        first, cells, progress = Rows([], []), 0, self._progress
+        first, cells, done = Rows([], []), 0, self._progress
         for batch in batches:
             if self._reading.glimpse and first.headers:
                 late = time.monotonic() - self._started > PREVIEW_SECONDS
@@ -131,8 +162,8 @@ class Import:
                 first.headers += batch.headers[batch.continues :]
                 first.residues += batch.residues[batch.continues :]
                 cells += sum(map(len, batch.residues))
-            progress.rows += len(batch.headers) - batch.continues
-            progress.columns = max(progress.columns, *map(len, batch.residues))
+            done.rows += len(batch.headers) - batch.continues
+            done.columns = max(done.columns, *map(len, batch.residues))
             self._report()
             yield batch
 
@@ -147,14 +178,20 @@ class Import:
         rows = Rows(first.headers[:height], [row[:width] for row in first.residues[:height]])
         draft = reading.scratch / "draft" / PREVIEW
         draft.parent.mkdir()
-        write_store(draft, reading.name, [rows], Findings(), reading.options.alphabet)
+        write_store(
+            draft,
+            reading.name,
+            lambda writer: writer.take_rows([rows]),
+            Findings(),
+            reading.options.alphabet,
+        )
         draft.replace(reading.scratch / PREVIEW)
         self._progress.previewed = True
         self._listen(self._progress)
 
     def _take_findings(self, store: Store) -> None:
         findings = self._reading.findings
-        findings.format = store.format
+        findings.format, findings.partitions = store.format, store.partitions
         alphabet = self._reading.options.alphabet or store.alphabet
         self._reading.options = replace(self._reading.options, alphabet=alphabet)
         findings.warnings = [text for text in store.warnings if "--alphabet" not in text]
@@ -186,8 +223,16 @@ def import_to(
             finished = Import(source, options, Limits.from_environment(), scratch, listen).run()
             check_free()
             publish(finished, target)
+        # What was worked out from a replaced store is of no more use. Its attachments are kept.
+        for cache in target.with_name(target.name + SUFFIX).glob("*/cache"):
+            shutil.rmtree(cache, ignore_errors=True)
 
 
-def is_store(path: Path) -> bool:
+def is_store(path: Path | Remote) -> bool:
     """A pipe is never a store, and must not lose its first bytes to the question."""
-    return path.is_file() and is_hdf5(path)
+    if isinstance(path, Remote):
+        return path.start(len(SIGNATURE)) == SIGNATURE
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(SIGNATURE)) == SIGNATURE

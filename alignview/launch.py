@@ -29,7 +29,15 @@ def _secured(settings: Settings) -> Settings:
         raise AlignviewError("--public lets anyone in without a token, so it needs --read-only.")
     if settings.token is not None and not re.fullmatch(r"[!-~]+", settings.token):
         raise AlignviewError("--token must be letters, digits or punctuation, with no blanks.")
-    if settings.token or settings.public or is_loopback(settings.host):
+    if not re.fullmatch(r"(/[\w~-][\w.~-]*)*/?", settings.prefix, re.ASCII):
+        raise AlignviewError("--prefix must be a path such as /alignments.")
+    for origin in settings.embed_origins:
+        if not re.fullmatch(r"https?://[\w.-]+(:\d+)?", origin, re.ASCII):
+            raise AlignviewError("--embed-origin must be an origin such as https://example.org.")
+    settings = replace(settings, prefix=settings.prefix.rstrip("/"))
+    # A proxy's name opens the server to others, as another address does.
+    exposed = settings.allowed_hosts or not is_loopback(settings.host)
+    if settings.token or settings.public or not exposed:
         return settings
     return replace(settings, token=secrets.token_urlsafe(24))
 
@@ -79,7 +87,7 @@ class Server:
         host = self.settings.host
         host = socket.gethostname() if host in _ANY else f"[{host}]" if ":" in host else host
         token = f"?token={quote(self.settings.token, safe='')}" if self.settings.token else ""
-        return f"http://{host}:{self.port}/{path}{token}"
+        return f"http://{host}:{self.port}{self.settings.prefix}/{path}{token}"
 
     def wait_until_ready(self) -> None:
         connection = HTTPConnection(_ANY.get(self.settings.host, self.settings.host), self.port, 60)

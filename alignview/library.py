@@ -3,6 +3,7 @@
 Everything is in the folder, so any number of processes can share it:
 
     ID.h5                  a store
+    ID.h5.extras           what is attached to it, or worked out from it
     ID.link                the path of a store that is the user's own
     ID.failed              why an import that nobody waited for failed
     .ID.RANDOM.importing   the scratch folder of an import under way
@@ -20,23 +21,26 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from alignview import workspace
+from alignview import memory, workspace
 from alignview.errors import (
     AlignviewError,
     BusyError,
     CancelledError,
     ConflictError,
     NotFoundError,
+    RemoteError,
     StoreError,
 )
 from alignview.formats.archives import peek
-from alignview.importer import Import, Listener, Progress, Source, is_store
+from alignview.importer import Import, Listener, Progress, Source, source_at
 from alignview.jobs import OwnJob, live_jobs
 from alignview.limits import Limits, variable
 from alignview.options import ReadOptions
+from alignview.remote import Remote, locate
 from alignview.settings import default_data_dir
 from alignview.store.disk import publish
 from alignview.store.reader import SIGNATURE, Store
+from alignview.store.sidecar import SUFFIX
 from alignview.workspace import explained, read_json, write_json
 
 Description = dict[str, Any]
@@ -83,7 +87,9 @@ class Library:
         self.root = (root or default_data_dir()).resolve()
         self.limits = limits or Limits.from_environment()
         # A store closes when the last request that uses it lets go.
-        self._opened = lru_cache(OPEN_STORES)(lambda path, _version: Store(path))
+        self._opened = lru_cache(OPEN_STORES)(
+            lambda path, _version: Store(path, data_dir=self.root)
+        )
         with explained(str(self.root)):
             self.root.mkdir(parents=True, exist_ok=True)
         self._sweep()
@@ -111,7 +117,10 @@ class Library:
         if store := self._open(self._file(alignment_id, "h5")):
             return store
         if link := read_json(self._file(alignment_id, "link")):
-            path = Path(str(link.get("path")))
+            path = locate(str(link.get("path")))
+            if isinstance(path, Remote):
+                opened: Store = self._opened(path, None)
+                return opened
             if store := self._open(path):
                 return store
             raise StoreError(f"{path.name}: this store was moved or deleted. Open it again.")
@@ -140,7 +149,7 @@ class Library:
         try:
             if store := self._finished(alignment_id):
                 return describe_store(alignment_id, store)
-        except StoreError as error:
+        except (StoreError, RemoteError) as error:
             name = str(error).partition(": ")[0]
             return description(alignment_id, name, "failed", error=str(error))
         for state in filter(None, states):
@@ -170,9 +179,11 @@ class Library:
         for job in live_jobs(self.root, alignment_id):
             job.cancel()
         self._opened.cache_clear()
+        memory.forget()
         with explained(name):
             for suffix in ("h5", "link", "failed"):
                 self._file(alignment_id, suffix).unlink(missing_ok=True)
+        shutil.rmtree(self._file(alignment_id, f"h5{SUFFIX}"), ignore_errors=True)
 
     def begin(self, alignment_id: str, name: str, limited: bool = False) -> OwnJob:
         with explained(name):
@@ -252,7 +263,7 @@ class Library:
 
     def add_file(
         self,
-        path: Path,
+        path: Path | Remote,
         options: ReadOptions,
         listen: Listener | None = None,
         preview: bool = False,
@@ -260,17 +271,13 @@ class Library:
     ) -> str:
         """Put a user's file in the library, unless it is there and unchanged, and give its id."""
         alignment_id = alignment_id or file_id(path, options)
-        with explained(str(path)):
-            if is_store(path):
-                store = Store(path)
-                if options.alphabet in (None, store.alphabet):
-                    write_json(self._file(alignment_id, "link"), {"path": str(path.resolve())})
-                else:
-                    self.add(alignment_id, Source(store.name, store), options, listen, preview)
+        with explained(str(path)), source_at(path) as source:
+            store = source.content
+            if isinstance(store, Store) and options.alphabet in (None, store.alphabet):
+                where = path.url if isinstance(path, Remote) else str(path.resolve())
+                write_json(self._file(alignment_id, "link"), {"path": where})
             else:
-                with path.open("rb") as file:
-                    source = Source(path.name, file, path.stat().st_size)
-                    self.add(alignment_id, source, options, listen, preview)
+                self.add(alignment_id, source, options, listen, preview)
         return alignment_id
 
     def add(
@@ -294,8 +301,10 @@ class Library:
             self.run(job, source, options, listen, preview)
 
 
-def file_id(path: Path, options: ReadOptions) -> str:
+def file_id(path: Path | Remote, options: ReadOptions) -> str:
     """The same for as long as the file and the way it is read stay the same."""
+    if isinstance(path, Remote):
+        return id_of(str(path), path.version, astuple(options)) if path.version else new_id()
     with explained(str(path)):
         status = path.stat()
     if not path.is_file():

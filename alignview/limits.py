@@ -24,6 +24,13 @@ class Limits:
     stall_seconds: int = 30
     connections: int = 200
     imports: int = 4
+    request_bytes: int = 20_000_000
+    figure_cells: int = 250_000
+    cache_bytes: int = 20 * 10**9
+    attachment_bytes: int = 2 * 10**9
+    table_cells: int = 200_000_000
+    tree_nodes: int = 25_000_000
+    features: int = 200_000
 
     @classmethod
     def from_environment(cls) -> "Limits":

@@ -1,47 +1,124 @@
 """`alignview.open`."""
 
+import hashlib
+import io
 import os
 import warnings
+from collections.abc import Sequence
+from dataclasses import astuple, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from alignview.alignment import Alignment
-from alignview.importer import Listener, is_store
-from alignview.library import Library
+from alignview.errors import AlignviewError
+from alignview.importer import Listener, Source, is_store
+from alignview.library import Library, id_of
 from alignview.options import ReadOptions
+from alignview.remote import Remote, locate
+from alignview.residues import Array
 from alignview.store.reader import Store
 from alignview.workspace import explained
 
+if TYPE_CHECKING:
+    import Bio.Align
+
 
 def open(
-    source: str | os.PathLike[str],
+    source: "str | os.PathLike[str] | Array | Bio.Align.MultipleSeqAlignment | Bio.Align.Alignment",
     *,
     format: str | None = None,
     alphabet: str | None = None,
     strict: bool = False,
     encoding: str | None = None,
     alignment: int | None = None,
+    names: Sequence[str] | None = None,
     data_dir: str | os.PathLike[str] | None = None,
 ) -> Alignment:
-    """Open an alignment file or a store.
+    """Open an alignment file, a store, a Biopython alignment or a NumPy array.
 
-    A file is imported into the library at `data_dir` once, and again only if it changes.
-    `alignment` picks one of several in a file, counting from 0.
+    It is imported into the library at `data_dir` once, and again only if it changes.
+    `alignment` picks one of several in a file, counting from 0. `names` are an array's.
     """
     options = ReadOptions(format, alphabet, strict, encoding, alignment)
-    store, library = open_store(Path(source), options, Path(data_dir) if data_dir else None)
+    root = Path(data_dir) if data_dir else None
+    if isinstance(source, str | os.PathLike):
+        store, library = open_store(locate(source), options, root)
+    else:
+        text, library = _as_fasta(source, names), Library(root)
+        alignment_id = id_of(hashlib.sha256(text).hexdigest(), astuple(options))
+        library.add(
+            alignment_id,
+            Source(type(source).__name__, io.BytesIO(text)),
+            replace(options, format="fasta"),
+        )
+        store = library.store(alignment_id)
     for warning in store.warnings:
         warnings.warn(f"{store.name}: {warning}", stacklevel=2)
     return Alignment(store, library)
 
 
 def open_store(
-    path: Path, options: ReadOptions, data_dir: Path | None, listen: Listener | None = None
+    path: Path | Remote, options: ReadOptions, data_dir: Path | None, listen: Listener | None = None
 ) -> tuple[Store, Library | None]:
     """A file's store, and the library if one was needed."""
     with explained(str(path)):
         if is_store(path):
-            store = Store(path)
+            store = Store(path, data_dir=data_dir)
             if options.alphabet in (None, store.alphabet):
                 return store, Library(data_dir) if data_dir else None
     library = Library(data_dir)
     return library.store(library.add_file(path, options, listen)), library
+
+
+def _array_rows(cells: Array) -> list[bytes]:
+    if cells.dtype.kind in "UO":
+        cells = np.char.encode(cells.astype(str))
+    if cells.dtype.kind == "S" and cells.ndim == 1:
+        return list(cells.tolist())
+    if cells.dtype == "S1":
+        cells = np.ascontiguousarray(cells).view(np.uint8)
+    if (
+        cells.ndim != 2
+        or cells.dtype.kind not in "iu"
+        or (cells.size and not 32 < cells.min() <= cells.max() < 127)
+    ):
+        raise AlignviewError(
+            "An array must hold rows × columns of letters or their ASCII codes, or one text a row."
+        )
+    return [row.tobytes() for row in cells.astype(np.uint8)]
+
+
+def _as_fasta(source: Any, names: Sequence[str] | None) -> bytes:
+    """What is in memory goes through the reader too, and so through all of its checks."""
+
+    def header(record: Any) -> str:
+        name, description = str(getattr(record, "id", "")), str(getattr(record, "description", ""))
+        if description in ("", "<unknown description>"):
+            return name
+        return description if description.split()[:1] == [name] else f"{name} {description}"
+
+    if isinstance(source, np.ndarray):
+        rows = _array_rows(source)
+        headers = [str(number) for number in range(1, len(rows) + 1)]
+    elif hasattr(source, "get_alignment_length"):
+        rows, headers = [bytes(record.seq) for record in source], list(map(header, source))
+    elif hasattr(source, "coordinates"):
+        rows, headers = [str(row).encode() for row in source], list(map(header, source.sequences))
+    else:
+        raise AlignviewError(
+            f"A {type(source).__name__} cannot be opened. "
+            "Give a path, a Biopython alignment or a NumPy array."
+        )
+    headers = headers if names is None else list(map(str, names))
+    if len(headers) != len(rows):
+        raise AlignviewError(
+            f"There are {len(headers):,} names for {len(rows):,} rows. Give one each."
+        )
+    if any(row.lstrip()[:1] in (b">", b"#", b";") or b"\n" in row for row in rows):
+        raise AlignviewError("A row holds a character that is not a residue or a gap.")
+    return b"".join(
+        b">%b\n%b\n" % (" ".join(name.splitlines()).encode(), row)
+        for name, row in zip(headers, rows, strict=True)
+    )

@@ -1,4 +1,4 @@
-"""How to read a file. The command line, REST and Python all fill in the same options."""
+"""How to read a file, and how to write one. Every interface fills in these options."""
 
 import codecs
 from dataclasses import dataclass
@@ -13,6 +13,19 @@ PHYLIP_LAYOUTS = tuple(
 )
 FORMATS = ("fasta", "a2m", "a3m", "clustal", "stockholm", "phylip", "nexus", "msf", "pir")
 FORMATS_AND_LAYOUTS = FORMATS + PHYLIP_LAYOUTS
+EXPORT_FORMATS = (
+    "fasta",
+    "fasta-ungapped",
+    "a3m",
+    "clustal",
+    "stockholm",
+    "phylip",
+    "nexus",
+    "tsv",
+    "svg",
+    "png",
+)
+ATTACHMENTS = ("metadata", "tree", "annotations", "tracks")
 
 
 def check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:
@@ -44,3 +57,21 @@ class ReadOptions:
                     f"The encoding {quoted(self.encoding)} is not known. "
                     "Use a name such as utf-8, cp1252, cp1251 or shift_jis."
                 ) from None
+
+
+@dataclass(frozen=True, slots=True)
+class ExportOptions:
+    format: str = "fasta"
+    #: The columns in each block of a figure.
+    wrap: int | None = None
+    logo_only: bool = False
+    colours: str | None = None
+    dpi: int = 300
+    correction: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("export format", self.format, EXPORT_FORMATS)
+        if self.wrap is not None and self.wrap < 1:
+            raise AlignviewError("wrap must be at least 1 column.")
+        if not 30 <= self.dpi <= 2400:
+            raise AlignviewError("dpi must be from 30 to 2,400.")

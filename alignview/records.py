@@ -27,6 +27,8 @@ class Findings:
     declared: str | None = None
     warnings: list[str] = field(default_factory=list)
     tracks: dict[str, bytes] = field(default_factory=dict)
+    #: Named sets of columns, as starts, ends and steps.
+    partitions: dict[str, list[tuple[int, int, int]]] = field(default_factory=dict)
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
@@ -44,6 +46,12 @@ def split_header(header: str) -> tuple[str, str]:
         return name, description
     name, *rest = _BLANK.split(header, maxsplit=1)
     return name, "".join(rest)
+
+
+def name_in(header: bytes) -> bytes:
+    if b"\n" in header:
+        return header.partition(b"\n")[0]
+    return header.partition(b" ")[0].partition(b"\t")[0]
 
 
 def header_of(name: bytes, description: bytes = b"") -> bytes:

@@ -3,10 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from alignview.errors import AlignviewError
 
 Cells = NDArray[np.uint8]
 Floats = NDArray[np.float64]
@@ -15,6 +18,33 @@ Array = NDArray[Any]
 GAP = ord("-")
 GAPS = "-.~"
 STANDARD = {"dna": "ACGT", "rna": "ACGU", "protein": "ACDEFGHIKLMNPQRSTVWY"}
+#: The bases that each IUPAC code stands for.
+BASES = dict(
+    zip(
+        "ACGTURYSWKMBDHVN",
+        [
+            "A",
+            "C",
+            "G",
+            "T",
+            "T",
+            "AG",
+            "CT",
+            "CG",
+            "AT",
+            "GT",
+            "AC",
+            "CGT",
+            "AGT",
+            "ACT",
+            "ACG",
+            "ACGT",
+        ],
+        strict=True,
+    )
+)
+#: With IUPAC codes and no threshold, the consensus covers this share of a column.
+IUPAC_THRESHOLD = 0.75
 _PROTEIN_ONLY = "EFIJLOPQZ"
 
 
@@ -26,6 +56,20 @@ def canonical(symbol: str, alphabet: str) -> str:
     if alphabet != "protein" and symbol in "TU":
         return STANDARD[alphabet][3]
     return symbol
+
+
+@cache
+def canonical_table(alphabet: str) -> Cells:
+    """`canonical`, by byte."""
+    letters = (canonical(chr(byte), alphabet) if byte < 128 else "?" for byte in range(256))
+    return np.frombuffer("".join(letters).encode(), np.uint8)
+
+
+def gap_mask(cells: Cells, gaps: str = GAPS) -> Array:
+    mask: Array = cells == GAP
+    for gap in gaps.replace("-", ""):
+        mask |= cells == ord(gap)
+    return mask
 
 
 def counted_symbols(present: str, alphabet: str) -> str:
@@ -102,3 +146,29 @@ def column_stats(
         consensus=consensus.tobytes().decode(),
         counts=dict(zip(symbols, counts, strict=True)),
     )
+
+
+def consensus_of(stats: ColumnStats, alphabet: str, threshold: float, iupac: bool) -> str:
+    """The consensus, unknown where it has less than a share of the standard residues.
+
+    With `iupac` it is there the code for the commonest bases that together have that share.
+    """
+    if not 0 <= threshold <= 1:
+        raise AlignviewError("The consensus threshold must be from 0 to 1.")
+    if iupac and alphabet == "protein":
+        raise AlignviewError("IUPAC codes are for nucleotides. Leave out that option.")
+    counts = np.stack([stats.counts[letter] for letter in STANDARD[alphabet]])
+    shares = np.sort(counts, axis=0)[::-1]
+    reached = shares.cumsum(axis=0) / np.maximum(1, counts.sum(axis=0))
+    letters = np.frombuffer(stats.consensus.encode(), np.uint8).copy()
+    judged = (letters != GAP) & (shares[0] > 0)
+    if not iupac:
+        letters[judged & (reached[0] < threshold)] = ord("X" if alphabet == "protein" else "N")
+        return letters.tobytes().decode()
+    last = (reached >= (threshold or IUPAC_THRESHOLD)).argmax(axis=0)
+    included = counts >= np.take_along_axis(shares, last[None], 0)
+    codes = np.zeros(16, np.uint8)
+    for code, bases in BASES.items():
+        codes[sum(1 << "ACGT".index(base) for base in bases)] = ord(canonical(code, alphabet))
+    letters[judged] = codes[np.array([1, 2, 4, 8]) @ included][judged]
+    return letters.tobytes().decode()

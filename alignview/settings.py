@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,3 +33,10 @@ class Settings:
     read_only: bool = False
     public: bool = False
     workers: int = 1
+    #: The path under which a proxy shows the server, such as "/alignments".
+    prefix: str = ""
+    #: The names by which a proxy's visitors know the server.
+    allowed_hosts: Sequence[str] = ()
+    #: The sites that may show the viewer in a frame.
+    embed_origins: Sequence[str] = ()
+    log_requests: bool = False

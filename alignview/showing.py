@@ -1,14 +1,19 @@
-"""Shows an alignment from Python."""
+"""Shows an alignment from Python: inline in a notebook, else in a browser tab."""
 
 import atexit
+import sys
 import webbrowser
 from functools import cache
+from pathlib import Path
+from typing import Any
 
+from alignview.analysis.view import View
+from alignview.errors import AlignviewError
 from alignview.launch import Server
 from alignview.library import Library
+from alignview.matrix import Matrix
 from alignview.options import ReadOptions
 from alignview.settings import Settings
-from alignview.store.reader import Store
 
 
 @cache
@@ -19,12 +24,27 @@ def _server(data_dir: str) -> Server:
     return server
 
 
-def show_in_browser(store: Store, library: Library | None) -> str:
-    library = library or Library()
-    if store.path.parent == library.root:
-        alignment_id = store.path.stem
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
+
+
+def show(matrix: Matrix, library: Library | None, height: int) -> Any:
+    library, path = library or Library(), matrix.base.path
+    if isinstance(path, Path) and path.parent == library.root:
+        alignment_id = path.stem
     else:
-        alignment_id = library.add_file(store.path, ReadOptions())
-    url = _server(str(library.root)).url(f"a/{alignment_id}")
-    webbrowser.open(url)
-    return url
+        alignment_id = library.add_file(path, ReadOptions())
+    fragment = f"row=1&col=1&view={matrix.id}" if isinstance(matrix, View) else ""
+    if not _in_notebook():
+        url = _server(str(library.root)).url(f"a/{alignment_id}") + (fragment and f"#{fragment}")
+        webbrowser.open(url)
+        return url
+    try:
+        from alignview.notebook import Viewer
+    except ImportError:
+        raise AlignviewError(
+            "Showing an alignment in a notebook needs the 'notebook' extra. "
+            "Install alignview again with it, as in: pip install '.[notebook]'"
+        ) from None
+    return Viewer(library, alignment_id, fragment, height)

@@ -2,8 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from alignview.errors import AlignviewError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 def blocks_in(length: int, size: int) -> int:
@@ -43,6 +48,12 @@ class Span:
     @property
     def slice(self) -> slice:
         return slice(self.start, self.end)
+
+    @property
+    def indices(self) -> "NDArray[np.int64]":
+        import numpy as np  # Not above, since the command line starts without it.
+
+        return np.arange(self.start, self.end)
 
     def widened(self, before: int, after: int, limit: int) -> "Span":
         return Span(max(0, self.start - before), min(limit, self.end + after))

@@ -69,10 +69,14 @@ def sweep(parent: Path) -> None:
 
 
 def write_json(path: Path, value: object) -> None:
+    write_bytes(path, json.dumps(value).encode())
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Replace a small file in one step, so that a reader sees the old one or the new."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
-        draft.write_text(json.dumps(value))
+        draft.write_bytes(data)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

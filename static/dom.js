@@ -1,6 +1,6 @@
 /** Building elements. Text is only ever set as text, so nothing from a file becomes markup. */
 
-/** @typedef {Node | string | null | undefined | false} Child */
+/** @typedef {Node | string | null | undefined | false | 0} Child */
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -45,6 +45,10 @@ const ICONS = {
   theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M8 5h4.500M8 8h6M8 11h4.500",
   panel: "M2 3h12v10H2zM10 3v10",
   help: "M5.500 6a2.500 2.500 0 1 1 3.600 2.200C8.400 8.600 8 9 8 10M8 12.500v.3",
+  download: "M8 2.500v8M5 7.500l3 3 3-3M2.500 10v3.500h11V10",
+  options: "M2.500 5h11M2.500 11h11M6 3v4M10.500 9v4",
+  space:
+    "M2.500 2v11.500H14M6 10.500h.01M7.500 8.500h.01M5.500 7.500h.01M11 4h.01M12.500 6h.01M10.500 6.500h.01",
   trash: "M3 4.500h10M6.500 4V2.500h3V4M4.500 4.500l.5 9h6l.5-9",
   upload: "M8 10.500v-8M5 5.500l3-3 3 3M2.500 10v3.500h11V10",
 };
@@ -84,6 +88,8 @@ export function select(label, choices, choose) {
 
 /** @param {HTMLSelectElement} menu @param {[value: string, text: string][]} choices */
 export function setChoices(menu, choices) {
+  const known = Array.from(menu.options, ({ value, text }) => [value, text]);
+  if (String(known) === String(choices)) return;
   const chosen = menu.value;
   fill(menu, ...choices.map(([value, text]) => el("option", { value }, text)));
   if (choices.some(([value]) => value === chosen)) menu.value = chosen;

@@ -26,6 +26,7 @@ const host = {
   address: pageAddress,
   readOnly: start.read_only,
   base,
+  loadModule: async (path) => (await import(base + path)).default,
   go(path) {
     history.pushState(null, "", base + path);
     route();

@@ -21,6 +21,7 @@
  * @property {Address} address
  * @property {boolean} readOnly
  * @property {string} base
+ * @property {(path: string) => Promise<any>} loadModule
  * @property {(path: string) => void} [go] Absent where there is no library to go to.
  */
 
@@ -55,6 +56,14 @@
  * @property {{ above: number, colour: string }[]} [shades]
  */
 
+/** A filter or a sort. @typedef {{ by: string } & Record<string, any>} Rule */
+
+/** @typedef {{ filter?: Rule[], sort?: Rule[], group?: string, collapse?: object[], columns?: Record<string, any> }} Spec */
+
+/** @typedef {{ name: string, type: string, distinct: number, ends?: string[], common?: [string, number][] }} FieldAbout */
+
+/** @typedef {{ index: number, name: string, type: string, reverse?: boolean, lane: number, col_start: number, col_end: number, segments: number[][] }} Feature */
+
 /**
  * @typedef {object} Layout
  * @property {string} id
@@ -65,8 +74,14 @@
  * @property {string} standard
  * @property {string} revision
  * @property {boolean} provisional
- * @property {[number, number]} tile_shape
- * @property {Record<string, number>} tile_sizes
+ * @property {[number, number]} store_shape
+ * @property {Record<string, number[][]>} extents By kind, for rows and columns: size, level, base.
+ * @property {{ id: string, spec: Spec, summarised: boolean, whole: boolean } | null} view
+ * @property {{ kind: string, summary: string, warnings: string[] }[]} attachments
+ * @property {FieldAbout[]} fields
+ * @property {{ drawn: boolean, measured: boolean, collapsed: { row: number, rows: number, entry: number }[] } | null} tree
+ * @property {number[]} lanes Of features, and of partitions.
+ * @property {{ name: string, min: number, max: number }[]} values
  * @property {[number, number]} top_level
  * @property {string[]} tracks
  * @property {boolean} has_insertions
@@ -82,11 +97,12 @@
  * @property {string} consensus
  * @property {Record<string, number[]>} counts
  * @property {Record<string, string>} tracks
+ * @property {number} [rows] Those of a group, where they are not the view's.
  */
 
 /** @typedef {{ stats: ColumnsTile, at: number }} Column */
 
-/** @typedef {{ shape: number[], values: Uint8Array | Uint16Array | Uint32Array | Float32Array }} Grid */
+/** @typedef {{ shape: number[], values: Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array }} Grid */
 
 /**
  * Everything that a painter may draw from.
@@ -97,6 +113,9 @@
  * @property {Detail} detail
  * @property {Look} look
  * @property {State} state
+ * @property {((detail: Detail) => (string | false | undefined)[])[]} needs The layers that features add.
+ * @property {((picture: import("./view/cells.js").Picture, scene: Scene, box: Box) => void)[]} painters Each paints over the residues.
+ * @property {((col: number) => string | undefined) | null} baseline What only differences from are shown.
  * @property {Cell | null} hover A row or column of -1 means that only the other is pointed at.
  */
 

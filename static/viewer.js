@@ -2,6 +2,7 @@
 
 import { ApiError, isAbort, messageOf, pause } from "./data/api.js";
 import { Feed } from "./data/feed.js";
+import { runTask } from "./data/tasks.js";
 import { Tiles } from "./data/tiles.js";
 import { button, el, fill } from "./dom.js";
 import { removeAlignment } from "./panels/library.js";
@@ -31,6 +32,10 @@ export class Viewer extends EventTarget {
   /** @type {Workbench | null} */
   bench = null;
   #loading = new AbortController();
+  #viewAsked = "";
+  #warned = new Set();
+  /** Settles when the last layout asked for is shown. */
+  loaded = Promise.resolve();
 
   /** @param {Host} host @param {string} id @param {Layout} [layout] */
   constructor(host, id, layout) {
@@ -51,8 +56,11 @@ export class Viewer extends EventTarget {
     );
     fill(host.root, this.element);
     host.theme.addEventListener("change", () => this.#restyle(), { signal: this.signal });
-    this.state.addEventListener("change", () => this.#restyle());
-    this.load(layout);
+    this.state.addEventListener("change", () => {
+      if (this.state.get("view") === this.#viewAsked) this.#restyle();
+      else this.load();
+    });
+    this.load(this.state.get("view") ? undefined : layout);
   }
 
   close() {
@@ -71,8 +79,35 @@ export class Viewer extends EventTarget {
     }
   }
 
+  /** Tell of a failure in the background, unless it is only the lost connection. @param {unknown} error */
+  report(error) {
+    if (isAbort(error) || (error instanceof ApiError && error.offline)) return false;
+    this.notices.show("failure", "error", messageOf(error));
+    return true;
+  }
+
+  /**
+   * @template Result
+   * @param {string} label @param {(task: string, signal: AbortSignal) => Promise<Result>} run @param {AbortController} [stopper]
+   */
+  task(label, run, stopper) {
+    return runTask(this.api, this.notices, label, run, stopper);
+  }
+
+  /** What names the view on screen to a route. */
+  get query() {
+    return { view: this.stage?.scene.layout.view?.id };
+  }
+
   /** Show the alignment as it now is, following its import to the end. @param {Layout} [known] */
-  async load(known) {
+  load(known) {
+    this.loaded = this.#load(known);
+    return this.loaded;
+  }
+
+  /** @param {Layout} [known] */
+  async #load(known) {
+    this.#viewAsked = this.state.get("view");
     this.#loading.abort();
     this.#loading = new AbortController();
     const { signal } = this.#loading;
@@ -89,6 +124,15 @@ export class Viewer extends EventTarget {
       } catch (error) {
         if (signal.aborted) return;
         if (!(error instanceof ApiError)) throw error;
+        if (!error.offline && this.#viewAsked) {
+          this.notices.show(
+            "view",
+            "warning",
+            `The view cannot be shown, so this is the whole alignment. ${error.message}`,
+          );
+          this.state.set({ view: "" });
+          return;
+        }
         if (!error.offline) {
           this.#end("This alignment cannot be shown", error.message);
           return;
@@ -102,7 +146,10 @@ export class Viewer extends EventTarget {
   /** @param {AbortSignal} signal @returns {Promise<Layout | undefined>} */
   async #layoutOrNothing(signal) {
     try {
-      return await this.api.json("/layout", {}, { signal });
+      const ask = (task = "") =>
+        this.api.json("/layout", { view: this.#viewAsked, task }, { signal });
+      // A view may have to be worked out again.
+      return await (this.#viewAsked ? this.task("Making the view", ask) : ask());
     } catch (error) {
       if (error instanceof ApiError && error.status === 409) return undefined;
       throw error;
@@ -128,20 +175,28 @@ export class Viewer extends EventTarget {
   /** @param {Layout} layout */
   #show(layout) {
     this.#connection(true);
-    if (layout.revision === this.stage?.scene.layout.revision) return;
+    if (layout.revision === this.stage?.scene.layout.revision) return this.#restyle();
     const tiles = new Tiles(layout);
     const look = new Look(this.host.theme, layout, this.state.get("colours"));
     const fresh = { layout, tiles, look, hover: null };
     this.stage?.demand.feed?.close();
     // First, so that the socket opens while the page is built.
-    const feed = new Feed(this.api, { revision: layout.revision }, tiles, {
+    const feed = new Feed(this.api, { revision: layout.revision, view: layout.view?.id }, tiles, {
       tile: (key) => this.stage?.arrived(key),
       connection: (connected) => this.#connection(connected),
       changed: () => this.load(),
       error: (message) => this.notices.show("stream", "error", message),
     });
     this.stage ??= new Stage(
-      { ...fresh, camera: new Camera(), detail: new Detail(), state: this.state },
+      {
+        ...fresh,
+        camera: new Camera(),
+        detail: new Detail(),
+        state: this.state,
+        needs: [],
+        painters: [],
+        baseline: null,
+      },
       this.signal,
     );
     const { stage } = this;
@@ -149,11 +204,15 @@ export class Viewer extends EventTarget {
     stage.scene.camera.rows.count = layout.rows;
     stage.scene.camera.cols.count = layout.columns;
     stage.standing.clear();
+    if (this.bench) stage.hold();
     stage.demand.supply(feed);
     this.bench ??= new Workbench(this, stage);
     this.toolbar.entitle(layout.name);
     if (this.host.go) document.title = `${layout.name} – alignview`;
-    for (const warning of layout.warnings) this.notices.show(warning, "warning", warning);
+    for (const warning of layout.warnings) {
+      if (!this.#warned.has(warning)) this.notices.show(warning, "warning", warning);
+      this.#warned.add(warning);
+    }
     this.dispatchEvent(new Event("layout"));
     this.#restyle();
   }

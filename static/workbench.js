@@ -1,14 +1,17 @@
 /** Puts the tracks, panels and input of a viewer together. Features add theirs through it. */
 
+import { Genes } from "./context/genes.js";
 import { el, fill, iconButton, onDrag } from "./dom.js";
-import { FEATURES } from "./features.js";
+import { installFeatures } from "./features.js";
 import { clamp } from "./numbers.js";
 import { displayControls } from "./panels/display.js";
 import { Minimap } from "./panels/minimap.js";
 import { SidePanel } from "./panels/side.js";
 import { Tooltip } from "./panels/tooltip.js";
+import { Selection } from "./questions/selection.js";
+import { Views } from "./questions/views.js";
 import { entropyTrack } from "./tracks/entropy.js";
-import { annotationTrack, consensusTrack } from "./tracks/letters.js";
+import { annotationTrack, letterTrack } from "./tracks/letters.js";
 import { Logo } from "./tracks/logo.js";
 import { Names } from "./tracks/names.js";
 import { ruler } from "./tracks/ruler.js";
@@ -28,7 +31,12 @@ export class Workbench {
   logo = new Logo();
   names = new Names();
   /** Tracks that features add, in the order of their slots. @type {Record<string, Track[]>} */
-  slots = { features: [], pinned: [], left: [], right: [] };
+  slots = { rulers: [], features: [], logos: [], pinned: [], left: [], brushes: [], right: [] };
+  /** @type {HTMLElement | null} */
+  viewTab = null;
+  /** @type {(col: number) => string | undefined} */
+  consensusAt = () => undefined;
+  #consensus = letterTrack("Consensus", (col) => this.consensusAt(col), true);
   #entropy = entropyTrack();
   #strip;
 
@@ -59,7 +67,11 @@ export class Workbench {
     stage.addEventListener("frame", () => viewer.status.update(stage.scene));
     viewer.addEventListener("layout", () => this.arrange());
     keepPosition(viewer, stage);
-    for (const install of FEATURES) install(this);
+    this.views = new Views(this);
+    this.selection = new Selection(this);
+    this.genes = new Genes(this);
+    this.centre.prepend(this.views.element);
+    installFeatures(this);
     this.shortcuts.push(
       {
         shown: "P",
@@ -76,10 +88,20 @@ export class Workbench {
   arrange() {
     const { slots, stage } = this;
     const annotations = stage.scene.layout.tracks.map(annotationTrack);
-    const above = [this.#strip, ruler, ...slots.features, this.logo, this.#entropy, ...annotations];
+    const logos = slots.logos.length ? slots.logos : [this.logo];
     stage.setTracks(
-      [...above, consensusTrack, ...slots.pinned],
-      [...slots.left, this.names, ...slots.right],
+      [
+        this.#strip,
+        ruler,
+        ...slots.rulers,
+        ...slots.features,
+        ...logos,
+        this.#entropy,
+        ...annotations,
+        this.#consensus,
+        ...slots.pinned,
+      ],
+      [...slots.left, ...slots.brushes, this.names, ...slots.right],
     );
   }
 

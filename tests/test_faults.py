@@ -1,4 +1,4 @@
-"""Kills, full disks, dropped uploads and limits: existing stores stay whole, and nothing is left."""
+"""Kills, full disks, dropped uploads and limits: stores stay whole, and nothing is left."""
 
 import gzip
 import os
@@ -110,7 +110,8 @@ def test_two_imports_of_one_file_leave_one_store(write, data_dir):
 def half_upload(server, query):
     """An upload that has sent most of its bytes, and waits."""
     connection = socket.create_connection(("127.0.0.1", server.port))
-    head = f"POST {ALL}?{query} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {2 * len(LARGE)}\r\n\r\n"
+    head = f"POST {ALL}?{query} HTTP/1.1\r\nHost: localhost\r\n"
+    head += f"Content-Length: {2 * len(LARGE)}\r\n\r\n"
     connection.sendall(head.encode() + LARGE)
     return connection
 

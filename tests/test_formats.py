@@ -37,7 +37,8 @@ def write_as(kind, rows, names, width):
     def nexus(flag, matrix):
         return (
             f"#NEXUS\n[a [nested] comment]\nbegin data;\ndimensions ntax={len(rows)} "
-            f"nchar={len(rows[0])};\nformat datatype=protein gap=- {flag};\nmatrix\n{matrix};\nend;\n"
+            f"nchar={len(rows[0])};\nformat datatype=protein gap=- {flag};\n"
+            f"matrix\n{matrix};\nend;\n"
         )
 
     def wrapped(head, tail=""):

@@ -6,7 +6,7 @@ import sys
 
 import click
 
-from alignview.cli import files, serve
+from alignview.cli import files, questions, serve
 from alignview.cli.terminal import say
 from alignview.errors import AlignviewError
 
@@ -27,7 +27,14 @@ def commands() -> None:
     """
 
 
-for command in (serve.serve, files.import_, files.info, files.stats, files.export):
+for command in (
+    serve.serve,
+    files.import_,
+    files.info,
+    questions.stats,
+    questions.export,
+    questions.search,
+):
     commands.add_command(command)
 
 

@@ -5,7 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from alignview.errors import AlignviewError
+from alignview.remote import locate
 from alignview.workspace import Workspace, explained
+
+
+def local(output: str) -> Path:
+    if not isinstance(target := locate(output), Path):
+        raise AlignviewError(f"{target}: write to a local file, and then copy that there.")
+    return target
 
 
 def refuse_same_file(source: str, target: Path | None) -> None:

@@ -1,18 +1,20 @@
 """Options that several commands share. People count from 1 and include the end."""
 
 import functools
+import os
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 
 from alignview.errors import AlignviewError, counted, quoted
-from alignview.options import ALPHABETS, FORMATS, FORMATS_AND_LAYOUTS, ReadOptions
+from alignview.options import ALPHABETS, ATTACHMENTS, FORMATS, FORMATS_AND_LAYOUTS, ReadOptions
 from alignview.spans import Span
 
-Command = Callable[..., None]
+Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
 data_dir = click.option(
@@ -22,6 +24,20 @@ data_dir = click.option(
 )
 rows = click.option("--rows", metavar="1-50", help="Rows, from 1, both ends included.")
 cols = click.option("--cols", metavar="100-200", help="Columns, from 1, both ends included.")
+
+
+def _name_scheduler(_context: object, _parameter: object, address: str | None) -> None:
+    if address:
+        os.environ["ALIGNVIEW_SCHEDULER"] = address
+
+
+scheduler = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    expose_value=False,
+    callback=_name_scheduler,
+    help="A Dask scheduler to run imports and scans on.",
+)
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -71,6 +87,40 @@ def reading(format_flag: str = "--format") -> Decorator:
         ),
         gather,
     )
+
+
+@dataclass(frozen=True, slots=True)
+class Attachments:
+    #: By kind.
+    files: dict[str, str]
+    options: dict[str, Any]
+
+
+def attaching(command: Command) -> Command:
+    """The options for attaching files, handed to the command as one `attachments`."""
+
+    @functools.wraps(command)
+    def gathered(**given: Any) -> None:
+        files = {kind: file for kind in ATTACHMENTS if (file := given.pop(kind))}
+        options = {name: given.pop(name) for name in ("key", "header", "dates", "decimal", "row")}
+        encoding = given["options"].encoding
+        command(attachments=Attachments(files, options | {"encoding": encoding}), **given)
+
+    return stacked(
+        click.option(
+            "--metadata", metavar="TABLE", help="Attach a table with a record for each row."
+        ),
+        click.option("--tree", metavar="NEWICK", help="Attach a Newick or NEXUS tree."),
+        click.option("--annotations", metavar="GFF", help="Attach GFF3, GenBank or BED features."),
+        click.option("--tracks", metavar="TABLE", help="Attach a table of numbers for columns."),
+        click.option(
+            "--key", metavar="FIELD", help="The table's field of names. Default: detected."
+        ),
+        click.option("--header/--no-header", default=None, help="Whether the table has a header."),
+        click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="How to read 01/02/2024."),
+        click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+        click.option("--row", metavar="NAME", help="The row that the features are on."),
+    )(gathered)
 
 
 def span(flag: str, text: str | None, limit: int) -> Span:

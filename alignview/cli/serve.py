@@ -3,65 +3,100 @@
 import threading
 import webbrowser
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from alignview.cli import parameters
+from alignview.cli.parameters import Attachments, Decorator
+from alignview.cli.sources import attach_all, check_readable
 from alignview.cli.terminal import progress_bar, say, warn
-from alignview.errors import CancelledError
+from alignview.errors import AlignviewError, CancelledError
 from alignview.options import ReadOptions
 from alignview.settings import DEFAULT_PORT, Settings, default_data_dir
 
 if TYPE_CHECKING:
-    from alignview.importer import Progress
+    from alignview.importer import Listener, Progress
     from alignview.launch import Server
 
 
+def _setting(flag: str, *names: str, **details: Any) -> Decorator:
+    """An option that the environment can set too: --read-only as ALIGNVIEW_READ_ONLY."""
+    variable = f"ALIGNVIEW_{flag[2:].upper().replace('-', '_')}"
+    return click.option(flag, *names, envvar=variable, **details)
+
+
 @click.command()
-@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="[FILE]...")
+@click.argument("files", nargs=-1, metavar="[FILE]...")
 @parameters.data_dir
-@click.option("--host", default="127.0.0.1", help="The address to listen on. Default: 127.0.0.1.")
-@click.option(
+@_setting("--host", default="127.0.0.1", help="The address to listen on. Default: 127.0.0.1.")
+@_setting(
     "--port", type=click.IntRange(0, 65535), help=f"Default: {DEFAULT_PORT}, or another if taken."
 )
-@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
-@click.option("--token", help="The secret that visitors need. Made for you off loopback.")
-@click.option("--read-only", is_flag=True, help="Refuse uploads and deletion.")
-@click.option("--public", is_flag=True, help="With --read-only, let anyone in without a token.")
-@click.option("--workers", type=click.IntRange(1, 256), default=1, help="Server processes.")
+@_setting("--no-browser", is_flag=True, help="Do not open a browser.")
+@_setting("--token", help="The secret that visitors need. Made for you off loopback.")
+@_setting("--read-only", is_flag=True, help="Refuse uploads, attachments and deletion.")
+@_setting("--public", is_flag=True, help="With --read-only, let anyone in without a token.")
+@_setting("--workers", type=click.IntRange(1, 256), default=1, help="Server processes.")
+@_setting("--prefix", default="", metavar="/PATH", help="The path under which a proxy shows it.")
+@_setting("--allow-host", "allowed_hosts", multiple=True, metavar="NAME", help="A proxy's name.")
+@_setting(
+    "--embed-origin",
+    "embed_origins",
+    multiple=True,
+    metavar="URL",
+    help="A site that may frame it.",
+)
+@_setting("--log-requests", is_flag=True, help="Log each request to standard error.")
 @parameters.reading()
+@parameters.attaching
+@parameters.scheduler
 def serve(
-    files: tuple[Path, ...],
+    files: tuple[str, ...],
     data_dir: Path | None,
     no_browser: bool,
     options: ReadOptions,
+    attachments: Attachments,
     **settings: Any,
 ) -> None:
     """Open the library, and any FILEs, in a browser."""
     from alignview.launch import Server
-    from alignview.workspace import explained
 
-    root = data_dir or default_data_dir()
-    with explained(str(root)):
+    if attachments.files and len(files) != 1:
+        raise AlignviewError(
+            f"--{next(iter(attachments.files))} needs exactly one FILE to attach to."
+        )
+    root = (data_dir or default_data_dir()).resolve()
+    try:
         root.mkdir(parents=True, exist_ok=True)
-    server = Server(Settings(str(root.resolve()), **settings))
+    except OSError as error:
+        raise AlignviewError(f"{root}: {error.strerror}. Choose another --data-dir.") from None
+    server = Server(Settings(str(root), **settings))
     try:
         with suppress(KeyboardInterrupt):
-            _open_files(server, files, options, not no_browser)
+            check_readable(attachments)
+            _open_files(server, files, options, attachments, not no_browser)
             server.wait()
     finally:
         server.stop()
 
 
 def _open_files(
-    server: "Server", files: tuple[Path, ...], options: ReadOptions, browser: bool
+    server: "Server",
+    files: tuple[str, ...],
+    options: ReadOptions,
+    attachments: Attachments,
+    browser: bool,
 ) -> None:
+    from alignview import cluster
     from alignview.library import Library, file_id
+    from alignview.remote import locate
 
-    library = Library(Path(server.settings.data_dir))
-    ids = [file_id(path, options) for path in files]
+    cluster.check()
+    library, paths = Library(Path(server.settings.data_dir)), list(map(locate, files))
+    ids = [file_id(path, options) for path in paths]
     announced = threading.Event()
 
     def announce() -> None:
@@ -73,18 +108,18 @@ def _open_files(
             if browser:
                 threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    for path, alignment_id in zip(files, ids, strict=True):
+    def listen(show: "Listener", progress: "Progress") -> None:
+        # Not before, so that a file that is no alignment opens no browser.
+        if progress.previewed:
+            announce()
+        show(progress)
+
+    for path, alignment_id in zip(paths, ids, strict=True):
         try:
             with progress_bar(path.name) as show:
-
-                def listen(progress: "Progress") -> None:
-                    # Not before, so that a file that is no alignment opens no browser.
-                    if progress.previewed:
-                        announce()
-                    show(progress)
-
-                library.add_file(path, options, listen, preview=True, alignment_id=alignment_id)
+                library.add_file(path, options, partial(listen, show), True, alignment_id)
             warn(path.name, library.describe(alignment_id)["warnings"])
+            attach_all(library.store(alignment_id), attachments)
         except CancelledError as error:
             say(str(error))
     announce()

@@ -51,3 +51,20 @@ def progress_bar(name: str) -> Iterator["Listener"]:
     finally:
         for bar in bars:
             bar.close()
+
+
+@contextmanager
+def watching(label: str, shown: bool = True) -> Iterator[None]:
+    """Show the progress of the scans that run inside, once they have taken a moment."""
+    from alignview import progress
+    from alignview.importer import Progress
+
+    began = time.monotonic()
+    with progress_bar(label) as listen:
+
+        def watcher(share: float) -> None:
+            if (shown or not sys.stdout.isatty()) and time.monotonic() - began > 0.5:
+                listen(Progress(share))
+
+        with progress.watched(watcher):
+            yield

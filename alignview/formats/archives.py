@@ -113,7 +113,7 @@ def _only_member(file: IO[bytes], reading: Reading) -> IO[bytes]:
         kind = "Word document" if "word/document.xml" in names else "office document"
         raise AlignviewError(
             f"{reading.name}: this is {'a' if kind[0] == 'W' else 'an'} {kind}. "
-            "Save the alignment in it as plain text, and open that."
+            "Save what is in it as plain text, and open that."
         )
     members = [
         member

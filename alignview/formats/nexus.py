@@ -8,21 +8,17 @@ import numpy as np
 
 from alignview.errors import AlignviewError, counted, quoted
 from alignview.formats.blocks import Blocks
+from alignview.formats.charsets import add_charset
 from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.foreign import TREE
 from alignview.formats.nexus_text import Commands, split_name, without_comments
 from alignview.formats.reading import Reading
 from alignview.records import Rows, header_of
+from alignview.residues import BASES
 
 Settings = dict[bytes, bytes]
 _CHOICE = re.compile(rb"[({]([^(){}]*)[)}]")
-_IUPAC = {"AG": "R", "CT": "Y", "CG": "S", "AT": "W", "GT": "K", "AC": "M"} | {
-    "CGT": "B",
-    "AGT": "D",
-    "ACT": "H",
-    "ACG": "V",
-    "ACGT": "N",
-}
+_IUPAC = {bases: code for code, bases in BASES.items()}
 _TYPES = {b"PROTEIN": "protein"} | dict.fromkeys([b"DNA", b"RNA", b"NUCLEOTIDE"], "nucleotide")
 
 
@@ -40,6 +36,11 @@ def read(reading: Reading) -> Iterator[Rows]:
                 settings = {key: settings[key] for key in settings.keys() & {b"NTAX"}}
             elif command in (b"DIMENSIONS", b"FORMAT"):
                 settings |= _settings(words[1:])
+            elif command == b"CHARSET" and chosen and matrices == reading.wanted + 1:
+                if not add_charset(words[1:], blocks.lengths[0], reading.findings.partitions):
+                    reading.findings.warn(
+                        "Some CHARSET entries name no columns, and are not shown."
+                    )
             elif command == b"MATRIX":
                 wanted = block in (b"DATA", b"CHARACTERS") and matrices == reading.wanted
                 matrices += block in (b"DATA", b"CHARACTERS")

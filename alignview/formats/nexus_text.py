@@ -56,7 +56,7 @@ class Commands:
     """Reads commands word by word, and can hand over to a reader of lines and back."""
 
     #: Words past this in one command, as in a list of taxa or a tree, are of no use here.
-    MOST_WORDS = 200
+    MOST_WORDS = 20_000
 
     def __init__(self, lines: Iterator[Line]) -> None:
         self._lines = lines

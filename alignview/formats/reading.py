@@ -14,6 +14,10 @@ Line = tuple[int, bytes]
 MOST_TRACKS = 64
 
 
+def _nothing() -> None:
+    pass
+
+
 @dataclass(slots=True)
 class Reading:
     name: str
@@ -24,7 +28,7 @@ class Reading:
     #: Shown the first rows by readers that can yield nothing before the end of the file.
     glimpse: Callable[[Rows], None] | None = None
     #: Called now and then in long steps. It raises if the import has been cancelled.
-    pulse: Callable[[], None] = lambda: None
+    pulse: Callable[[], None] = _nothing
     blocks: Iterator[bytes] = field(default_factory=lambda: iter(()))
     first_line: int = 1
 

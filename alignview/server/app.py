@@ -11,7 +11,18 @@ from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 from alignview.assets import STATIC
 from alignview.errors import AlignviewError
 from alignview.library import Library
-from alignview.server import guards, library_routes, pages, query_routes, stream
+from alignview.server import (
+    context_routes,
+    guards,
+    hosting,
+    library_routes,
+    pages,
+    query_routes,
+    question_routes,
+    space_routes,
+    stream,
+    tasks,
+)
 from alignview.server.context import Service
 from alignview.settings import Settings
 
@@ -23,9 +34,18 @@ def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False)
     library = Library(Path(settings.data_dir))
     connections = BoundedSemaphore(library.limits.connections)
     app.extensions["alignview"] = Service(settings, library, stopping, connections)
+    hosting.install(app, settings)
     guards.install(app)
+    tasks.install(app)
     stream.install(app)
-    for module in (pages, library_routes, query_routes):
+    for module in (
+        pages,
+        library_routes,
+        query_routes,
+        question_routes,
+        context_routes,
+        space_routes,
+    ):
         app.register_blueprint(module.routes)
     app.register_error_handler(AlignviewError, lambda error: _error(str(error), error.status))
     app.register_error_handler(HTTPException, _http_error)

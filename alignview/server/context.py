@@ -1,6 +1,7 @@
-"""What the routes share: the service's state, and the reading of query parameters."""
+"""What the routes share: the service's state, and the reading of a request."""
 
 import json
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +9,15 @@ from threading import BoundedSemaphore
 
 from flask import current_app, request
 
+from alignview.analysis.spec import Part
+from alignview.analysis.views import open_view
 from alignview.errors import AlignviewError, ConflictError, quoted
 from alignview.library import Library
+from alignview.limits import variable
+from alignview.matrix import Matrix
 from alignview.settings import Settings
 from alignview.spans import Box, Span
-from alignview.store.reader import Store
+from alignview.tiles.layout import revision_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,11 +33,25 @@ def service() -> Service:
     return found
 
 
-def store_of(alignment_id: str, preview: bool = False) -> Store:
-    store = service().library.store(alignment_id, preview)
-    if request.args.get("revision", store.revision) != store.revision:
+def matrix_of(alignment_id: str, preview: bool = False) -> Matrix:
+    """The alignment, or the view of it that the request names."""
+    view_id = request.args.get("view")
+    store = service().library.store(alignment_id, preview and not view_id)
+    matrix: Matrix = open_view(store, view_id) if view_id else store
+    if not all(matrix.shape):
+        raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")
+    if "revision" in request.args and request.args["revision"] != revision_of(matrix):
         raise ConflictError("The alignment has changed since its layout was read. Read it again.")
-    return store
+    return matrix
+
+
+def check_cells(cells: int, remedy: str) -> None:
+    most = service().library.limits.window_cells
+    if cells > most:
+        raise AlignviewError(
+            f"This request is over the limit of {most:,} cells ({variable('window_cells')}). "
+            + remedy
+        )
 
 
 def whole(name: str) -> int | None:
@@ -44,6 +63,27 @@ def whole(name: str) -> int | None:
     return int(text)
 
 
+def index(name: str, count: int) -> int | None:
+    return None if whole(name) is None else Part({name: whole(name)}, "").index(name, count)
+
+
+def limit(usual: int, most: int) -> int:
+    given = whole("limit")
+    if given is not None and given < 1:
+        raise AlignviewError("limit must be at least 1.")
+    return min(most, given or usual)
+
+
+def number(name: str) -> float | None:
+    text = request.args.get(name)
+    try:
+        if text is None or math.isfinite(float(text)):
+            return None if text is None else float(text)
+    except ValueError:
+        pass
+    raise AlignviewError(f"{name} must be a number, not {quoted(text or '')}.")
+
+
 def flag(name: str, default: bool = False) -> bool:
     text = request.args.get(name, str(default)).lower()
     if text not in ("1", "0", "true", "false"):
@@ -51,15 +91,28 @@ def flag(name: str, default: bool = False) -> bool:
     return text in ("1", "true")
 
 
-def json_parameter(name: str) -> object:
+def _parsed(text: str | bytes, what: str) -> object:
     try:
-        return json.loads(request.args.get(name, ""))
-    except (ValueError, RecursionError):
-        raise AlignviewError(f"{name} must be given, in JSON.") from None
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = f": {error}" if isinstance(error, json.JSONDecodeError) else ""
+        raise AlignviewError(f"{what} must be JSON{cause}.") from None
 
 
-def span(axis: str, limit: int) -> Span:
-    return Span.requested(axis, whole(f"{axis}_start") or 0, whole(f"{axis}_end"), limit)
+def json_parameter(name: str) -> object:
+    return _parsed(request.args.get(name, ""), name)
+
+
+def body() -> Part:
+    limits, data = service().library.limits, bytearray()
+    while block := request.stream.read(1 << 16):
+        data += block
+        limits.check("request_bytes", len(data), "The request has", "bytes")
+    return Part(_parsed(bytes(data), "The request's body"), "")
+
+
+def span(axis: str, count: int) -> Span:
+    return Span.requested(axis, whole(f"{axis}_start") or 0, whole(f"{axis}_end"), count)
 
 
 def box(shape: tuple[int, int]) -> Box:

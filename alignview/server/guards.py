@@ -36,14 +36,15 @@ def _check_host() -> None:
         host = urlsplit(f"//{request.headers.get('Host', '')}").hostname or ""
     except ValueError:
         host = ""
-    if not is_loopback(host):
+    if not is_loopback(host) and host not in map(str.lower, settings.allowed_hosts):
         raise Forbidden("This server answers only as localhost. Open the address that it printed.")
 
 
 def _check_origin() -> None:
     reading = request.method in ("GET", "HEAD") and "Upgrade" not in request.headers
     origin = request.headers.get("Origin")
-    if not reading and origin is not None and origin.partition("://")[2] != request.host:
+    own = (request.host, *map(str.lower, service().settings.allowed_hosts))
+    if not reading and origin is not None and origin.partition("://")[2] not in own:
         raise Forbidden("A page from another site may not change the library or stream from it.")
     from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
     if from_elsewhere and request.headers.get("Sec-Fetch-Mode") in ("no-cors", "cors"):
@@ -67,13 +68,19 @@ def _check_token() -> Response | None:
         # Leave the token out of the address bar, and so out of shared links.
         rest = urlencode([(k, v) for k, v in request.args.items(multi=True) if k != "token"])
         response = redirect(request.script_root + request.path + (f"?{rest}" if rest else ""))
+        # In another site's frame a browser keeps only a secure cookie that is partitioned.
+        framed = (
+            bool(service().settings.embed_origins)
+            and request.headers.get("Sec-Fetch-Dest") == "iframe"
+        )
         response.set_cookie(
             cookie,
             proof,
             COOKIE_DAYS * 86400,
             httponly=True,
-            samesite="Lax",
-            secure=request.is_secure,
+            samesite="None" if framed else "Lax",
+            secure=request.is_secure or framed,
+            partitioned=framed,
         )
         return response
     bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
@@ -86,9 +93,10 @@ def _check_token() -> Response | None:
 
 
 def _add_headers(response: Response) -> Response:
+    framers = " ".join(service().settings.embed_origins) or "'none'"
     response.headers["Content-Security-Policy"] = (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
-        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        f"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors {framers}"
     )
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"

@@ -52,7 +52,10 @@ def upload() -> tuple[Description, int, dict[str, str]]:
         store = library.store(original)
         alignment_id, source = id_of(original, options.alphabet), Source(store.name, store)
     else:
-        alignment_id, source = _chosen_id(library), uploaded(library.limits)
+        alignment_id, source = (
+            _chosen_id(library),
+            Source(*uploaded(library.limits), request.content_length),
+        )
     if not _exists(library, alignment_id):
         job = library.begin(alignment_id, source.name, limited=True)
         if wait:

@@ -4,8 +4,10 @@ from contextlib import suppress
 from typing import Any
 
 from flask import Blueprint, Response, render_template, request
+from werkzeug.exceptions import ServiceUnavailable
 
 from alignview import bundle
+from alignview.context.translation import genetic_codes
 from alignview.errors import AlignviewError
 from alignview.server import openapi
 from alignview.server.context import service
@@ -48,6 +50,12 @@ def script() -> Response:
     return _asset(bundle.script("main.js"), "text/javascript")
 
 
+@routes.get("/static/alignview-space.js")
+def space_script() -> Response:
+    text = bundle.script("space/panel.js") + "export default entry;\n"
+    return _asset(text, "text/javascript")
+
+
 @routes.get("/static/alignview.css")
 def styles() -> Response:
     return _asset(bundle.styles(own_page=True), "text/css")
@@ -55,7 +63,14 @@ def styles() -> Response:
 
 @routes.get("/api/health")
 def health() -> dict[str, str]:
+    if not service().library.root.is_dir():
+        raise ServiceUnavailable("The library's folder cannot be reached.")
     return {"status": "ok"}
+
+
+@routes.get("/api/codes")
+def codes() -> dict[str, Any]:
+    return {"codes": genetic_codes()}
 
 
 @routes.get("/api/openapi.json")

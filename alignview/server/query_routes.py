@@ -1,22 +1,19 @@
-"""Reading one alignment: windows, column statistics, and tiles over HTTP."""
+"""Reading one alignment: windows, column statistics, exports, and tiles over HTTP."""
 
-import io
 import json
+from itertools import chain
 from typing import Any
 
-import numpy as np
 from flask import Blueprint, Response, jsonify, request
 
 from alignview import export
 from alignview.alignment import Alignment
-from alignview.assets import schemes
-from alignview.errors import AlignviewError
-from alignview.importer import PREVIEW
-from alignview.limits import variable
-from alignview.options import check_choice
-from alignview.server import context
-from alignview.server.context import flag, service, store_of
-from alignview.tiles import kinds
+from alignview.options import ExportOptions, check_choice
+from alignview.residues import consensus_of
+from alignview.server import context, replies
+from alignview.server.context import check_cells, flag, matrix_of, number, whole
+from alignview.tiles import content, kinds
+from alignview.tiles import layout as layouts
 from alignview.tiles.plan import plan
 from alignview.viewport import buffer_around
 
@@ -27,73 +24,85 @@ NAME_CELLS = 25
 NUMBER_CELLS = 5
 
 
-def check_cells(cells: int, remedy: str) -> None:
-    limit = service().library.limits.window_cells
-    if cells > limit:
-        raise AlignviewError(
-            f"This request is over the limit of {limit:,} cells ({variable('window_cells')}). "
-            f"{remedy}"
-        )
-
-
 @routes.get("/window")
 def window(alignment_id: str) -> Response:
-    store, form = store_of(alignment_id), request.args.get("format", "json")
+    matrix, form = matrix_of(alignment_id), request.args.get("format", "json")
     check_choice("format", form, ("json", "fasta", "npy"))
-    box = context.box(store.shape)
+    box = context.box(matrix.shape)
     bounds: dict[str, Any] = {}
     if flag("buffer"):
-        active, box = box, buffer_around(box, store.shape)
+        active, box = box, buffer_around(box, matrix.shape)
         bounds = {"active": active.bounds(), "buffer": box.bounds()}
     bounds = box.bounds() | bounds
     check_cells(
         len(box.rows) * max(len(box.cols), NAME_CELLS), "Ask for a smaller window, or use /export."
     )
-    alignment = Alignment(store)
-    if form == "json":
-        cells = alignment.window(box.rows.slice, box.cols.slice)
-        sequences = [row.tobytes().decode("latin-1") for row in cells]
-        return jsonify(**bounds, names=alignment.names(box.rows.slice), sequences=sequences)
-    served = {"Alignview-Bounds": json.dumps(bounds)}
+    alignment = Alignment(matrix)
     if form == "fasta":
-        text = b"".join(export.stream(store, box, "fasta"))
-        return Response(text, mimetype="text/plain", headers=served)
-    file = io.BytesIO()
-    np.save(file, alignment.window(box.rows.slice, box.cols.slice))
-    return Response(file.getvalue(), mimetype="application/octet-stream", headers=served)
+        response = Response(b"".join(export.sequences.fasta(matrix, box)), mimetype="text/plain")
+    elif form == "npy":
+        response = replies.npy(matrix.cells(box.rows, box.cols))
+    else:
+        sequences = [row.tobytes().decode("latin-1") for row in matrix.cells(box.rows, box.cols)]
+        if matrix is not matrix.base:
+            bounds |= {
+                "store_rows": alignment.store_rows(box.rows.slice).tolist(),
+                "store_cols": alignment.store_cols(box.cols.slice).tolist(),
+            }
+        return jsonify(**bounds, names=alignment.names(box.rows.slice), sequences=sequences)
+    response.headers["Alignview-Bounds"] = json.dumps(bounds)
+    return response
 
 
 @routes.get("/columns")
 def columns(alignment_id: str) -> dict[str, Any]:
-    store = store_of(alignment_id)
-    cols = context.span("col", store.shape[1])
-    check_cells(len(cols) * (len(store.symbols) + 3) * NUMBER_CELLS, "Ask for fewer columns.")
-    stats = kinds.stats_as_lists(store.stats(cols, flag("correction")))
-    return {"col_start": cols.start, "col_end": cols.end, **stats, "tracks": store.tracks(cols)}
+    matrix = matrix_of(alignment_id)
+    cols = context.span("col", matrix.shape[1])
+    check_cells(len(cols) * (len(matrix.base.symbols) + 3) * NUMBER_CELLS, "Ask for fewer columns.")
+    stats = matrix.stats(cols, flag("correction"))
+    consensus = consensus_of(stats, matrix.base.alphabet, number("threshold") or 0, flag("iupac"))
+    listed = content.stats_as_lists(stats) | {"consensus": consensus, "tracks": matrix.tracks(cols)}
+    return {"col_start": cols.start, "col_end": cols.end, **listed}
+
+
+@routes.get("/export")
+def exported(alignment_id: str) -> Response:
+    matrix, query = matrix_of(alignment_id), request.args
+    options = ExportOptions(
+        query.get("format", "fasta"),
+        whole("wrap"),
+        flag("logo_only"),
+        query.get("colours"),
+        ExportOptions().dpi if whole("dpi") is None else whole("dpi") or 0,
+        flag("correction"),
+    )
+    pieces = export.stream(matrix, context.box(matrix.shape), options)
+    # The first piece is made here, so that what goes wrong at the start is still an error reply.
+    return replies.download(
+        chain([next(pieces)], pieces), matrix.base.name, *export.FILE_TYPES[options.format]
+    )
 
 
 @routes.get("/layout")
 def layout(alignment_id: str) -> dict[str, Any]:
-    store = store_of(alignment_id, preview=True)
-    about = {"id": alignment_id, "provisional": store.path.name == PREVIEW}
-    return about | kinds.layout(store) | {"warnings": store.warnings, "schemes": schemes()}
+    return {"id": alignment_id} | layouts.layout(matrix_of(alignment_id, preview=True))
 
 
 @routes.get("/tiles")
 def wanted_tiles(alignment_id: str) -> dict[str, Any]:
-    store = store_of(alignment_id, preview=True)
-    planned = plan(context.json_parameter("viewport"), store)
+    planned = plan(context.json_parameter("viewport"), matrix_of(alignment_id, preview=True))
     return {**planned.boundaries(), "keys": planned.keys}
 
 
 @routes.get("/tiles/<path:key>")
 def tile(alignment_id: str, key: str) -> Response:
-    store = store_of(alignment_id, preview=True)
-    if request.if_none_match.contains_weak(store.revision):
+    matrix = matrix_of(alignment_id, preview=True)
+    revision = layouts.revision_of(matrix)
+    if request.if_none_match.contains_weak(revision):
         response = Response(status=304)
     else:
-        response = Response(kinds.frame(store, key), mimetype="application/octet-stream")
-    response.set_etag(store.revision)
+        response = Response(kinds.frame(matrix, key), mimetype="application/octet-stream")
+    response.set_etag(revision)
     if "revision" in request.args:
         response.headers["Cache-Control"] = "private, max-age=86400, immutable"
     return response

@@ -15,7 +15,8 @@ from simple_websocket import Server
 
 from alignview.errors import AlignviewError, BusyError
 from alignview.limits import Limits, variable
-from alignview.server.context import service, store_of
+from alignview.server.context import matrix_of, service
+from alignview.tiles.layout import revision_of
 from alignview.tiles.session import Session
 
 #: How often a stream looks whether its alignment is still there, and the server still serving.
@@ -70,7 +71,7 @@ def _admit() -> None:
     if "Sec-WebSocket-Key" not in request.headers:
         raise AlignviewError("This route is a websocket. Connect with a websocket client.")
     limits = service().library.limits
-    g.store = store_of((request.view_args or {})["alignment_id"], preview=True)
+    g.matrix = matrix_of((request.view_args or {})["alignment_id"], preview=True)
     if not service().connections.acquire(blocking=False):
         raise BusyError(
             f"{limits.connections} viewers are connected, which is the limit. "
@@ -90,16 +91,16 @@ def _release(_: BaseException | None) -> None:
 
 
 def stream(ws: Server, alignment_id: str) -> None:
-    revision = g.store.revision
+    session = Session(g.matrix)
 
     def is_current() -> bool:
         with suppress(AlignviewError):
-            return bool(store_of(alignment_id, preview=True).revision == revision)
+            return revision_of(matrix_of(alignment_id, preview=True)) == session.revision
         return False
 
     with suppress(OSError):
         try:
-            _serve(ws, Session(g.store), is_current)
+            _serve(ws, session, is_current)
         except BusyError as error:
             ws.send(json.dumps({"type": "error", "error": str(error)}))
             ws.close(POLICY_VIOLATION, "Too many messages")

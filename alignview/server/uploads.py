@@ -4,14 +4,13 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 from flask import request
 from werkzeug.exceptions import ClientDisconnected
 from werkzeug.sansio import multipart
 
 from alignview.errors import AlignviewError, printable
-from alignview.importer import Source
 from alignview.limits import Limits
 
 BLOCK = 1 << 18
@@ -29,9 +28,9 @@ class _Blocks(io.RawIOBase):
         return taken
 
 
-def uploaded(limits: Limits) -> Source:
-    size = request.content_length
-    limits.check("upload_bytes", size or 0, "The upload has", "bytes")
+def uploaded(limits: Limits) -> tuple[str, IO[bytes]]:
+    """The file's name and its bytes."""
+    limits.check("upload_bytes", request.content_length or 0, "The upload has", "bytes")
     name, blocks = request.args.get("name"), _body(limits)
     if request.mimetype == "multipart/form-data":
         parts = _file_field(blocks, request.mimetype_params.get("boundary", ""))
@@ -40,7 +39,7 @@ def uploaded(limits: Limits) -> Source:
     stream: Any = _Blocks(blocks)
     # The name is only ever shown. Stores are named by their ids.
     label = printable(re.split(r"[/\\]", name or "")[-1][:LONGEST_NAME]).strip()
-    return Source(label or "upload", stream, size)
+    return label or "upload", stream
 
 
 def _body(limits: Limits) -> Iterator[bytes]:

@@ -1,5 +1,6 @@
 """The rows of one band, held until they can be cut into tiles."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -58,7 +59,8 @@ class Band:
         file, self._file = self._file, None
         self._rows, self._size, self.lengths = [], 0, []
         if file:
-            file.close()
+            with suppress(OSError):  # What could not be written is not wanted any more.
+                file.close()
             self._path.unlink()
 
     def _make_room(self, size: int) -> None:

@@ -5,7 +5,7 @@ lets ISA-L do the work on any thread, and lets the server send a chunk without d
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
@@ -34,17 +34,63 @@ def damaged(name: str, cause: str) -> StoreError:
     )
 
 
+def _overlaps(spans: tuple[Span, ...], chunks: Index) -> Iterator[tuple[Any, ...]]:
+    """For each chunk touched: its index, and the overlap in the block and in the chunk."""
+    axes = [
+        [
+            (
+                piece.start // size,
+                slice(piece.start - span.start, piece.end - span.start),
+                slice(piece.start % size, piece.start % size + len(piece)),
+            )
+            for piece in span.pieces(size)
+        ]
+        for span, size in zip(spans, chunks, strict=True)
+    ]
+    return (tuple(zip(*overlap, strict=True)) for overlap in product(*axes))
+
+
+def encode(block: Array, corner: Index, chunks: Index, dtype: DTypeLike, fill: int) -> list[Chunk]:
+    """A block that starts at a chunk's corner, as compressed chunks."""
+    spans = tuple(Span(at, at + size) for at, size in zip(corner, block.shape, strict=True))
+    encoded = []
+    for index, inside, _ in _overlaps(spans, chunks):
+        part = block[inside].astype(dtype, copy=False)
+        if part.shape != chunks:
+            whole = np.full(chunks, fill, dtype)
+            whole[tuple(map(slice, part.shape))] = part
+            part = whole
+        encoded.append((index, deflate(part)))
+    return encoded
+
+
 class Grid:
     """One dataset. Every chunk inside its shape is written, so a missing one means damage."""
 
-    def __init__(self, dataset: h5py.Dataset, store_name: str = "") -> None:
-        self._id = dataset.id
-        self._store_name = store_name
-        self.shape: Index = dataset.shape
-        self.chunks: Index = dataset.chunks
-        self.dtype: np.dtype[Any] = dataset.dtype
-        self.fill = dataset.fillvalue
-        self._chunk_bytes = math.prod(self.chunks) * self.dtype.itemsize
+    def __init__(
+        self,
+        shape: Index,
+        chunks: Index,
+        dtype: np.dtype[Any],
+        fetch: Callable[[Index], bytes],
+        label: str,
+    ) -> None:
+        self.shape, self.chunks, self.dtype = shape, chunks, dtype
+        self._fetch, self._store_name = fetch, label
+        self._chunk_bytes = math.prod(chunks) * dtype.itemsize
+        self._id: Any = None
+        self._fill = 0
+
+    @classmethod
+    def of(cls, dataset: h5py.Dataset, label: str = "") -> "Grid":
+        handle, chunks = dataset.id, dataset.chunks
+
+        def fetch(index: Index) -> bytes:
+            return bytes(handle.read_direct_chunk(tuple(map(int.__mul__, index, chunks)))[1])
+
+        grid = cls(dataset.shape, chunks, dataset.dtype, fetch, label)
+        grid._id, grid._fill = handle, dataset.fillvalue
+        return grid
 
     @classmethod
     def create(
@@ -56,7 +102,7 @@ class Grid:
         dtype: DTypeLike,
         fill: int = 0,
     ) -> "Grid":
-        return cls(
+        return cls.of(
             file.create_dataset(
                 path,
                 shape,
@@ -76,30 +122,18 @@ class Grid:
             self.shape = grown
 
     def encode(self, corner: Index, block: Array) -> list[Chunk]:
-        """A block that starts at a chunk's corner, as compressed chunks. Safe on any thread."""
-        encoded = []
-        for index, inside, _ in self._overlaps(
-            tuple(Span(at, at + size) for at, size in zip(corner, block.shape, strict=True))
-        ):
-            part = block[inside].astype(self.dtype, copy=False)
-            if part.shape != self.chunks:
-                whole = np.full(self.chunks, self.fill, self.dtype)
-                whole[tuple(map(slice, part.shape))] = part
-                part = whole
-            encoded.append((index, deflate(part)))
-        return encoded
+        return encode(block, corner, self.chunks, self.dtype, self._fill)
 
     def put(self, chunks: list[Chunk]) -> None:
         for index, data in chunks:
-            self._id.write_direct_chunk(self._corner(index), data)
+            self._id.write_direct_chunk(tuple(map(int.__mul__, index, self.chunks)), data)
 
     def raw(self, index: Index) -> bytes:
         """A chunk as it is stored: a zlib stream."""
         try:
-            data: bytes = self._id.read_direct_chunk(self._corner(index))[1]
+            return self._fetch(index)
         except HDF5_ERRORS:
             raise damaged(self._store_name, "a chunk cannot be read") from None
-        return data
 
     def chunk(self, index: Index) -> Array:
         inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_ZLIB)
@@ -115,24 +149,6 @@ class Grid:
         """A block of the dataset. Leading axes that are not named are read whole."""
         spans = tuple(Span(0, size) for size in self.shape[: len(self.shape) - len(spans)]) + spans
         block = np.empty(tuple(map(len, spans)), self.dtype)
-        for index, in_block, in_chunk in self._overlaps(spans):
+        for index, in_block, in_chunk in _overlaps(spans, self.chunks):
             block[in_block] = self.chunk(index)[in_chunk]
         return block
-
-    def _corner(self, index: Index) -> Index:
-        return tuple(map(int.__mul__, index, self.chunks))
-
-    def _overlaps(self, spans: tuple[Span, ...]) -> Iterator[tuple[Any, ...]]:
-        """For each chunk touched: its index, and the overlap in the block and in the chunk."""
-        axes = [
-            [
-                (
-                    piece.start // size,
-                    slice(piece.start - span.start, piece.end - span.start),
-                    slice(piece.start % size, piece.start % size + len(piece)),
-                )
-                for piece in span.pieces(size)
-            ]
-            for span, size in zip(spans, self.chunks, strict=True)
-        ]
-        return (tuple(zip(*overlap, strict=True)) for overlap in product(*axes))

@@ -83,13 +83,13 @@ class Classifier:
     def __init__(self, present: str, alphabet: str) -> None:
         self._fold_case = present != present.upper()
         self._fold_base = alphabet != "protein" and "U" in present.upper()
-        folded = set(self._folded(np.frombuffer(f"{present}-".encode(), np.uint8)).tolist())
+        folded = set(self.folded(np.frombuffer(f"{present}-".encode(), np.uint8)).tolist())
         standard = {b for b in folded if canonical(chr(b), alphabet) in STANDARD[alphabet]}
         # A comparison a symbol is several times as fast as a table look-up a cell.
         self._by_standard = 0 < len(standard) < len(folded - standard)
         self._bytes = sorted(standard if self._by_standard else folded - standard)
 
-    def _folded(self, cells: Cells) -> Cells:
+    def folded(self, cells: Cells) -> Cells:
         if self._fold_case:
             cells = np.bitwise_or(cells, np.uint8(0x20))
         if self._fold_base:
@@ -97,18 +97,18 @@ class Classifier:
             cells = np.subtract(cells, uracil.view(np.uint8))
         return cells
 
+    def missing(self, folded: Cells, out: Array | None = None) -> Array:
+        found: Array = np.equal(folded, self._bytes[0], out=out)
+        for byte in self._bytes[1:]:
+            found |= folded == byte
+        return np.logical_not(found, out=found) if self._by_standard else found
+
     def __call__(self, cells: Cells, consensus: Cells) -> Cells:
         """Level (0, 0) of a block: a plane of differences and a plane of missing cells."""
-        cells = self._folded(cells)
+        cells = self.folded(cells)
         planes = np.empty((2, *cells.shape), np.bool_)
-        differs, missing = planes
-        np.equal(cells, self._bytes[0], out=missing)
-        for byte in self._bytes[1:]:
-            missing |= np.equal(cells, byte, out=differs)
-        if self._by_standard:
-            np.logical_not(missing, out=missing)
-        np.not_equal(cells, self._folded(consensus), out=differs)
-        np.greater(differs, missing, out=differs)
+        np.not_equal(cells, self.folded(consensus), out=planes[0])
+        np.greater(planes[0], self.missing(cells, planes[1]), out=planes[0])
         return planes.view(np.uint8)
 
 

@@ -55,13 +55,17 @@ class Ragged:
     def __init__(self, data: Grid, offsets: Grid, store_name: str) -> None:
         self._data, self._offsets, self._store_name = data, offsets, store_name
 
-    def read(self, rows: Span) -> list[bytes]:
+    def joined(self, rows: Span) -> tuple[bytes, Array]:
+        """The texts end to end, and the offsets between them."""
         offsets = self._offsets.read(Span(rows.start, rows.end + 1))
         first, last = int(offsets[0]), int(offsets[-1])
         if first < 0 or last > self._data.shape[0] or (offsets[1:] < offsets[:-1]).any():
             raise damaged(self._store_name, "its text offsets are out of order")
-        data = self._data.read(Span(first, last)).tobytes()
-        return [data[start:end] for start, end in pairwise((offsets - first).tolist())]
+        return self._data.read(Span(first, last)).tobytes(), offsets - first
+
+    def read(self, rows: Span) -> list[bytes]:
+        data, offsets = self.joined(rows)
+        return [data[start:end] for start, end in pairwise(offsets.tolist())]
 
     def take(self, rows: Array) -> list[bytes]:
         """The texts of any rows, in the order given."""
@@ -69,10 +73,16 @@ class Ragged:
         order = np.argsort(rows, kind="stable")
         ordered = rows[order]
         # Near neighbours share chunks, so they are read together.
-        for group in np.split(order, np.flatnonzero(np.diff(ordered // 64)) + 1):
+        for group in np.split(
+            order,
+            np.flatnonzero(np.diff(ordered // (OFFSETS_CHUNK if len(rows) > 1024 else 64))) + 1,
+        ):
             if len(group):
                 wanted = rows[group].tolist()
-                run = self.read(Span(wanted[0], wanted[-1] + 1))
-                for place, row in zip(group.tolist(), wanted, strict=True):
-                    texts[place] = run[row - wanted[0]]
+                data, offsets = self.joined(Span(wanted[0], wanted[-1] + 1))
+                at = rows[group] - wanted[0]
+                for place, start, end in zip(
+                    group.tolist(), offsets[at].tolist(), offsets[at + 1].tolist(), strict=True
+                ):
+                    texts[place] = data[start:end]
         return texts

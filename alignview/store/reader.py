@@ -1,77 +1,73 @@
 """Reads any part of a store, in time and memory that depend on the part alone."""
 
 import hashlib
-import json
 import math
-from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-import h5py
 import numpy as np
 
 from alignview.errors import StoreError
-from alignview.residues import STANDARD, Array, Cells, ColumnStats, column_stats, counted_symbols
-from alignview.spans import Box, Span, blocks_in, power_of_two
+from alignview.matrix import Matrix
+from alignview.memory import kept
+from alignview.remote import Remote
+from alignview.residues import STANDARD, Array, Cells, counted_symbols
+from alignview.settings import default_data_dir
+from alignview.spans import Span, blocks_in
 from alignview.store import levels
+from alignview.store.containers import Container, Local, Ranged
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged
 from alignview.store.levels import Level, factor
 from alignview.store.ragged import Ragged
+from alignview.store.sidecar import Sidecar
 
 FORMAT_VERSION = 1
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 LARGEST_CHUNK = 4 << 20
-PIECE_CELLS = 1 << 25
+_MALFORMED = (*HDF5_ERRORS, AttributeError, ZeroDivisionError)
 
 
-def is_hdf5(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(len(SIGNATURE)) == SIGNATURE
-
-
-class Store:
+class Store(Matrix):
     """An open store. It is safe to share between threads."""
 
-    def __init__(self, path: Path, label: str | None = None) -> None:
-        self.path = path
+    def __init__(
+        self, path: Path | Remote, label: str | None = None, data_dir: Path | None = None
+    ) -> None:
+        self.path, self._data_dir = path, data_dir
         self._label = label or path.name
         self._grids: dict[str, Grid] = {}
+        self._container: Container = (
+            Local(path, self._label)
+            if isinstance(path, Path)
+            else Ranged(path.read_range, path.size, self._label)
+        )
         try:
-            self._file = h5py.File(path, "r", locking=False)
-        except HDF5_ERRORS:
-            raise damaged(self._label, "it is cut short or is not HDF5") from None
-        try:
-            self._check_version()
             self._load()
-        except (*HDF5_ERRORS, AttributeError):
+        except _MALFORMED:
             self.close()
             raise damaged(self._label, "its contents cannot be listed") from None
         except StoreError:
             self.close()
             raise
 
-    def _check_version(self) -> None:
-        if "alignview_format" not in self._file.attrs:
-            raise StoreError(
-                f"{self._label}: this HDF5 file is not an alignview store. "
-                "Open the alignment file itself instead."
-            )
-        version = int(self._file.attrs["alignview_format"])
+    def _load(self) -> None:
+        version = self._container.version()
         if version > FORMAT_VERSION:
             raise StoreError(
                 f"{self._label}: this store has format version {version}, and this alignview "
                 f"reads up to version {FORMAT_VERSION}. Upgrade alignview to open it."
             )
-
-    def _load(self) -> None:
-        dataset = self._dataset("about")
-        if dataset.nbytes > LARGEST_CHUNK or dataset.chunks or dataset.dtype != np.uint8:
-            raise damaged(self._label, "its description is malformed")
-        about = json.loads(dataset[()].tobytes())
+        about = self._container.about()
         self.name, self.format = str(about["name"]), str(about["format"])
         self.alphabet, self.present = str(about["alphabet"]), str(about["symbols"])
-        self.revision = hashlib.sha256(ascii(about).encode()).hexdigest()[:16]
+        self.revision = hashlib.sha256(ascii(about["serial"]).encode()).hexdigest()[:16]
         self.warnings = [str(warning) for warning in about["warnings"]]
         self.track_names = [str(name) for name in about["tracks"]]
+        self.partitions = {
+            str(name): [(int(start), int(end), int(step)) for start, end, step in ranges]
+            for name, ranges in about.get("partitions", {}).items()
+        }
         self.residues = self._grid("residues")
         rows, columns = self.residues.shape
         if self.alphabet not in STANDARD or self.residues.dtype != np.uint8 or not rows * columns:
@@ -83,87 +79,64 @@ class Store:
         self._counts = self._grid("columns/counts", (len(self.symbols), columns))
         self._consensus = self._grid("columns/consensus", (columns,))
         self.headers = self._ragged("headers")
-        has_insertions = self._file.get("insertions", getlink=True) is not None
-        self.insertions = self._ragged("insertions") if has_insertions else None
+        self.insertions = self._ragged("insertions") if self._container.has("insertions") else None
+
+    @property
+    def base(self) -> "Store":
+        return self
+
+    @cached_property
+    def sidecar(self) -> Sidecar:
+        fallback = (self._data_dir or default_data_dir()) / "derived"
+        return Sidecar(self.path if isinstance(self.path, Path) else None, self.revision, fallback)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's workers open the store themselves."""
+        path = self.path.resolve() if isinstance(self.path, Path) else self.path
+        return _reopened, (path, self.revision)
 
     def close(self) -> None:
-        self._file.close()
-
-    def _dataset(self, path: str) -> h5py.Dataset:
-        """A dataset, once it is certain that reading it touches no other file."""
-        node = self._file
-        for part in path.split("/"):
-            link = node.get(part, getlink=True)
-            if link is None:
-                raise damaged(self._label, f"it has no '{path}'")
-            if not isinstance(link, h5py.HardLink):
-                raise self._points_outside(path)
-            node = node[part]
-        if node.is_virtual or node.external:
-            raise self._points_outside(path)
-        return node
-
-    def _points_outside(self, path: str) -> StoreError:
-        return StoreError(
-            f"{self._label}: '{path}' in this store is a link or keeps its data in another file, "
-            "which alignview never reads. Import the alignment again."
-        )
+        self._container.close()
 
     def _grid(self, path: str, shape: tuple[int, ...] | None = None) -> Grid:
         if path not in self._grids:
             try:
-                dataset = self._dataset(path)
-                sound = (
-                    dataset.compression == "gzip"
-                    and dataset.id.get_create_plist().get_nfilters() == 1
-                    and dataset.dtype.kind in "uif"
-                    and math.prod(dataset.chunks) * dataset.dtype.itemsize <= LARGEST_CHUNK
-                    and shape in (None, dataset.shape)
-                )
-            except (*HDF5_ERRORS, AttributeError):
+                grid = self._container.grid(path)
+                size = math.prod(grid.chunks) * grid.dtype.itemsize
+                sound = grid.dtype.kind in "uif" and 0 < size <= LARGEST_CHUNK
+            except _MALFORMED:
                 sound = False
-            if not sound:
+            if not sound or shape not in (None, grid.shape):
                 raise damaged(self._label, f"'{path}' is not laid out as it should be")
-            self._grids[path] = Grid(dataset, self._label)
+            self._grids[path] = grid
         return self._grids[path]
 
     def _ragged(self, path: str) -> Ragged:
         offsets = self._grid(f"{path}/offsets", (self.shape[0] + 1,))
         return Ragged(self._grid(f"{path}/bytes"), offsets, self._label)
 
-    def header_texts(self, rows: Array) -> list[str]:
-        return [text.decode(errors="replace") for text in self.headers.take(rows)]
-
-    def insertion_texts(self, rows: Array) -> list[bytes]:
-        return self.insertions.take(rows) if self.insertions else [b""] * len(rows)
-
-    def in_row_order(self, box: Box | None = None) -> Iterator[tuple[Span, Span, Cells]]:
-        """A box in pieces, in reading order. A piece is some whole rows, or part of one."""
-        box = box or Box(Span(0, self.shape[0]), Span(0, self.shape[1]))
-        height = min(4096, max(1, PIECE_CELLS // power_of_two(len(box.cols))))
-        for rows in box.rows.pieces(height):
-            for cols in box.cols.pieces(PIECE_CELLS) if height == 1 else [box.cols]:
-                yield rows, cols, self.cells(rows, cols)
-
     def cells(self, rows: Span, cols: Span) -> Cells:
         return self.residues.read(rows, cols)
+
+    def row(self, row: int, cols: Span) -> Cells:
+        """Part of one row. A scan asks for the same parts in every band, so they are kept."""
+        if len(cols) > 1 << 16:
+            return self.cells(Span(row, row + 1), cols).reshape(-1)
+        return _kept_row(self, row, cols)
+
+    def packed_tile(self, down: int, across: int) -> bytes:
+        return self.residues.raw((down, across))
 
     def consensus(self, cols: Span) -> Cells:
         return self._consensus.read(cols)
 
-    def stats(self, cols: Span, correction: bool = False) -> ColumnStats:
-        counts = self._counts.read(cols)
-        return column_stats(self.symbols, counts, self.shape[0], self.alphabet, correction)
+    def counts(self, cols: Span) -> Array:
+        return self._counts.read(cols)
 
-    def tracks(self, cols: Span) -> dict[str, str]:
-        if not self.track_names:
-            return {}
-        lines = self._grid("tracks", (len(self.track_names), self.shape[1])).read(cols)
-        texts = (line.tobytes().decode("latin-1") for line in lines)
-        return dict(zip(self.track_names, texts, strict=True))
+    def track_lines(self, cols: Span) -> Cells:
+        return self._grid("tracks", (len(self.track_names), self.shape[1])).read(cols)
 
     def overview(self, level: Level, rows: Span, cols: Span) -> Array:
-        """Differing and missing cells in each block. The spans count the level's blocks."""
         i, j = level
         if i + j < levels.FIRST_STORED:
             cols = cols.scaled(factor(j), self.shape[1])
@@ -177,9 +150,18 @@ class Store:
         return levels.coarsen(counts, source, level)
 
     def profile(self, steps: int, blocks: Span) -> Array:
-        """The lines of `levels.profile_of`, for blocks of 4**steps columns."""
         if steps < levels.FIRST_STORED:
             stats = self.stats(blocks.scaled(factor(steps), self.shape[1]))
             return levels.coarsen_profile(levels.profile_of(stats), steps)
         shape = (4, blocks_in(self.shape[1], factor(steps)))
         return self._grid(f"profile/{steps}", shape).read(blocks)
+
+
+@kept(8)
+def _reopened(path: Path | Remote, _revision: str) -> Store:
+    return Store(path)
+
+
+@kept(512)
+def _kept_row(store: Store, row: int, cols: Span) -> Cells:
+    return store.cells(Span(row, row + 1), cols).reshape(-1)

@@ -1,12 +1,13 @@
 """The second pass of an import: column statistics and overview levels, from the written tiles."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
 import h5py
 import numpy as np
 
+from alignview import progress
 from alignview.parallel import in_parallel
 from alignview.residues import Array, column_stats, counted_symbols
 from alignview.spans import Box, Span, blocks_in, power_of_two
@@ -15,16 +16,13 @@ from alignview.store.counting import Tally, add_tally, by_symbol, tally
 from alignview.store.grid import Chunk, Grid
 from alignview.store.levels import Level, factor
 from alignview.store.sketch import Sketchbook
+from alignview.store.tiling import BLOCK_CELLS, STRIP
 
-#: Columns whose statistics are worked out together.
-STRIP = 1 << 16
-BLOCK_CELLS = 1 << 20
 UNIT_CELLS = 1 << 22
 CHUNK_CELLS = 1 << 16
 PROFILE_CHUNK = STRIP // factor(levels.FIRST_STORED)
 
 Writes = list[tuple[Grid, list[Chunk]]]
-Advance = Callable[[float], None]
 
 
 def _boxes(rows: int, columns: int, height: int, width: int) -> Iterator[Box]:
@@ -33,11 +31,11 @@ def _boxes(rows: int, columns: int, height: int, width: int) -> Iterator[Box]:
             yield Box(band, strip)
 
 
-def _commit(results: Iterator[Writes], count: int, advance: Advance) -> None:
+def _commit(results: Iterator[Writes], count: int) -> None:
     for done, writes in enumerate(results, 1):
         for grid, chunks in writes:
             grid.put(chunks)
-        advance(done / count)
+        progress.report(done / count)
 
 
 def write_columns(
@@ -46,7 +44,6 @@ def write_columns(
     tallies: dict[int, Tally],
     present: str,
     alphabet: str,
-    advance: Advance,
 ) -> Grid:
     """Write counts, consensus and the entropy profile. Strips with no tally are counted now."""
     rows, columns = residues.shape
@@ -88,7 +85,7 @@ def write_columns(
         return writes
 
     strips = Span(0, columns).pieces(STRIP)
-    _commit(in_parallel(summarise, strips), blocks_in(columns, STRIP), advance)
+    _commit(in_parallel(summarise, strips), blocks_in(columns, STRIP))
     for j, grid in list(profiles.items())[1:]:
         finer = profiles[j - 1]
         for span in Span(0, grid.shape[1]).pieces(PROFILE_CHUNK):
@@ -118,7 +115,6 @@ def write_overview(
     sketches: Sketchbook,
     consensus: Grid,
     classify: levels.Classifier,
-    advance: Advance,
 ) -> None:
     rows, columns = residues.shape
     every = product(range(levels.top_level(rows) + 1), range(levels.top_level(columns) + 1))
@@ -157,7 +153,8 @@ def write_overview(
 
     units = blocks_in(rows, height) * blocks_in(columns, width)
     work = in_parallel(from_residues, _boxes(rows, columns, height, width))
-    _commit(work, units, lambda share: advance(0.85 * share))
+    with progress.part(0, 0.85):
+        _commit(work, units)
 
     def from_level(source: Level, level: Level, box: Box) -> Writes:
         finer = grids[source]
@@ -173,7 +170,9 @@ def write_overview(
         grid = grids[i, j] = _create_level(file, residues.shape, (i, j), (rows, columns))
         boxes = _boxes(*grid.shape[1:], *grid.chunks[1:])
         work = in_parallel(partial(from_level, source, (i, j)), boxes)
-        _commit(work, 1, lambda _: advance(0.85 + 0.15 * len(grids) / len(stored)))
+        done = 0.85 + 0.15 * len(grids) / len(stored)
+        with progress.part(done, done):
+            _commit(work, 1)
 
 
 def _finest_levels(planes: Array, wanted: list[Level]) -> dict[Level, Array]:

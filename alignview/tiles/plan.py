@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from alignview.errors import AlignviewError
+from alignview.matrix import Matrix
 from alignview.spans import Box, Span
-from alignview.store.reader import Store
 from alignview.tiles.kinds import Layer
 from alignview.viewport import Urgency, Velocity, buffer_around
 
 #: Several times what an 8K screen needs.
 MOST_TILES = 6000
-MOST_LAYERS = 24
-MOST_EXTRAS = 4
+MOST_LAYERS = 100
+MOST_EXTRAS = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,28 +51,30 @@ def _velocity(value: object) -> Velocity:
     raise AlignviewError("velocity must be two numbers: rows and columns a second.")
 
 
-def _layers(fields: dict[str, Any], store: Store) -> list[Layer]:
+def _layers(fields: dict[str, Any], matrix: Matrix) -> list[Layer]:
     names = fields.get("layers", ["cells", "names/0", "columns"])
     if not isinstance(names, list) or len(names) > MOST_LAYERS:
         raise AlignviewError(f"layers must be a list of at most {MOST_LAYERS} names.")
-    return [Layer.named(str(name), store) for name in names]
+    return [Layer.named(str(name), matrix) for name in names]
 
 
-def plan(viewport: object, store: Store) -> Plan:
+def plan(viewport: object, matrix: Matrix) -> Plan:
     if not isinstance(viewport, dict):
         raise AlignviewError("A viewport must be a JSON object.")
-    active = _box(viewport, store.shape)
+    active = _box(viewport, matrix.shape)
     velocity = _velocity(viewport.get("velocity", [0, 0]))
     # In a zoom or a flight the level is about to change, so a buffer would be wasted work.
-    buffer = active if viewport.get("transient") else buffer_around(active, store.shape, velocity)
+    buffer = active if viewport.get("transient") else buffer_around(active, matrix.shape, velocity)
     extras = viewport.get("also", [])
     if not isinstance(extras, list) or len(extras) > MOST_EXTRAS:
         raise AlignviewError(f"also must be a list of at most {MOST_EXTRAS} regions.")
     if not all(isinstance(extra, dict) for extra in extras):
         raise AlignviewError("Each region in also must be a JSON object.")
 
-    near = [(layer, buffer) for layer in _layers(viewport, store)]
-    far = [(layer, _box(extra, store.shape)) for extra in extras for layer in _layers(extra, store)]
+    near = [(layer, buffer) for layer in _layers(viewport, matrix)]
+    far = [
+        (layer, _box(extra, matrix.shape)) for extra in extras for layer in _layers(extra, matrix)
+    ]
     if sum(layer.count(box) for layer, box in near + far) > MOST_TILES:
         raise AlignviewError(
             f"This viewport needs more than {MOST_TILES:,} tiles. Ask for a coarser level."

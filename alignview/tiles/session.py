@@ -4,9 +4,10 @@ import json
 from collections import deque
 from typing import Any
 
-from alignview.errors import AlignviewError, StoreError
-from alignview.store.reader import Store
+from alignview.errors import AlignviewError
+from alignview.matrix import Matrix
 from alignview.tiles.kinds import frame
+from alignview.tiles.layout import revision_of
 from alignview.tiles.plan import is_whole, plan
 
 PROTOCOL = 1
@@ -19,8 +20,9 @@ Message = dict[str, Any]
 
 
 class Session:
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, matrix: Matrix) -> None:
+        self._matrix = matrix
+        self.revision = revision_of(matrix)
         self._held: set[str] = set()
         self._wanted: list[str] = []
         self._queue: deque[str] = deque()
@@ -28,7 +30,7 @@ class Session:
         self._acknowledged = 0
 
     def hello(self) -> Message:
-        return {"type": "hello", "protocol": PROTOCOL, "revision": self._store.revision}
+        return {"type": "hello", "protocol": PROTOCOL, "revision": self.revision}
 
     def receive(self, texts: list[str | bytes]) -> list[Message]:
         """Take every message that is waiting, and answer. Only the newest viewport counts."""
@@ -43,7 +45,7 @@ class Session:
                 replies.append({"type": "error", "error": str(error)})
         if viewport:
             try:
-                planned = plan(viewport, self._store)
+                planned = plan(viewport, self._matrix)
                 self._wanted = planned.keys
                 seq = viewport.get("seq") if is_whole(viewport.get("seq")) else None
                 replies.append({"type": "boundaries", "seq": seq, **planned.boundaries()})
@@ -77,8 +79,8 @@ class Session:
             self._held.intersection_update(self._wanted)
         self._held.add(key)
         try:
-            tile = frame(self._store, key)
-        except StoreError as error:
+            tile = frame(self._matrix, key)
+        except AlignviewError as error:
             return {"type": "error", "error": str(error), "key": key}
         # Small tiles cost the client time out of proportion to their bytes.
         self._in_flight.append(max(len(tile), MOST_IN_FLIGHT // 64))

@@ -2,7 +2,7 @@
 
 /**
  * The part of WebSocket that the feed uses.
- * @typedef {Pick<WebSocket, "send" | "close" | "onmessage" | "onclose">} Channel
+ * @typedef {Pick<WebSocket, "send" | "close" | "onmessage" | "onclose"> & { patient?: boolean }} Channel
  */
 
 /**
@@ -84,6 +84,11 @@ export class Api {
   /** @param {string} route @param {Query} [query] @param {RequestInit} [init] @returns {Promise<any>} */
   async json(route, query, init) {
     return (await this.request(route, query, init)).json();
+  }
+
+  /** @param {string} route @param {Query} query @param {object} [body] @param {AbortSignal} [signal] */
+  post(route, query, body, signal) {
+    return this.json(route, query, { method: "POST", body: JSON.stringify(body), signal });
   }
 
   /** @param {string} route @param {Query} query */

@@ -81,7 +81,10 @@ export class Feed {
   #connect() {
     const socket = this.#api.connect("/stream", this.#query);
     this.#socket = socket;
-    this.#retryTimer = setTimeout(() => this.#open || socket.close(), HANDSHAKE_MS);
+    this.#retryTimer = setTimeout(
+      () => this.#open || socket.patient || socket.close(),
+      HANDSHAKE_MS,
+    );
     socket.onmessage = ({ data }) => {
       if (this.#closed) return;
       if (typeof data === "string") this.#hear(JSON.parse(data));

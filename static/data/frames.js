@@ -5,6 +5,7 @@ const ARRAYS = {
   uint16: Uint16Array,
   uint32: Uint32Array,
   float32: Float32Array,
+  float64: Float64Array,
 };
 const text = new TextDecoder();
 

@@ -30,14 +30,11 @@ export class Tiles {
 
   /** @param {string} layer @returns {[number, number]} */
   #measure(layer) {
-    const { rows, columns, tile_shape, tile_sizes } = this.layout;
     const [kind, ...levels] = layer.split("/");
-    const [first = 0, second = 0] = levels.map(Number);
-    const size = tile_sizes[kind];
-    if (kind === "cells") return tile_shape;
-    if (kind === "names") return [size * 2 ** first, columns];
-    if (kind === "columns" || kind === "profile") return [rows, size * 4 ** first];
-    return [size * 4 ** first, size * 4 ** second];
+    const [height, width] = this.layout.extents[kind].map(
+      ([size, level, base]) => size * (base > 1 ? base ** Number(levels[level]) : 1),
+    );
+    return [height, width];
   }
 
   /** @param {string} layer @param {number} down @param {number} across @returns {any} */
@@ -78,17 +75,17 @@ export class Tiles {
 
   /** @param {number} row @param {number} col */
   residue(row, col) {
-    const [height, width] = this.layout.tile_shape;
+    const [height, width] = this.extent("cells");
     /** @type {Grid | undefined} */
     const tile = this.get("cells", Math.floor(row / height), Math.floor(col / width));
-    return tile && String.fromCharCode(tile.values[(row % height) * width + (col % width)]);
+    return tile && String.fromCharCode(tile.values[(row % height) * tile.shape[1] + (col % width)]);
   }
 
   /** @param {number} col @returns {Column | undefined} */
-  column(col) {
-    const size = this.layout.tile_sizes.columns;
+  column(col, layer = "columns") {
+    const size = this.extent(layer)[1];
     /** @type {ColumnsTile | undefined} */
-    const stats = this.get("columns", 0, Math.floor(col / size));
+    const stats = this.get(layer, 0, Math.floor(col / size));
     return stats && { stats, at: col % size };
   }
 
@@ -98,7 +95,7 @@ export class Tiles {
    * @returns {{ tile: Record<string, any[]>, at: number } | undefined}
    */
   label(row) {
-    const size = this.layout.tile_sizes.names;
+    const size = this.extent("names/0")[0];
     for (let level = 0; row % 2 ** level === 0 && level < 32; level++) {
       const index = row / 2 ** level;
       const tile = this.get(`names/${level}`, Math.floor(index / size), 0);

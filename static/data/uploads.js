@@ -4,11 +4,14 @@ import { withQuery } from "./api.js";
 
 /** @import { Query } from "./api.js" */
 
-export class Upload {
-  /** Chosen here, so that the import can be followed before the server answers. */
-  id = Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) =>
+export const randomId = () =>
+  Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) =>
     byte.toString(16).padStart(2, "0"),
   ).join("");
+
+export class Upload {
+  /** Chosen here, so that the import can be followed before the server answers. */
+  id = randomId();
   /** Set when the user cancels, so that the server's refusal is no news. */
   cancelled = false;
   #request = new XMLHttpRequest();

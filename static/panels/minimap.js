@@ -1,6 +1,6 @@
 /** The whole alignment at a glance, with the screen as a frame that can be dragged. */
 
-import { el, onDrag, pointIn } from "../dom.js";
+import { el, onDrag, pointIn, say } from "../dom.js";
 import { boxOf } from "../view/camera.js";
 import { levelFor } from "../view/detail.js";
 import { blockOf, colourise, contrastFor } from "../view/overview.js";
@@ -19,7 +19,8 @@ export class Minimap {
   #stage;
   #surface = new Surface("Minimap");
   #frame = el("div", { class: "frame" });
-  element = el("div", { class: "minimap" }, this.#surface.canvas, this.#frame);
+  #note = el("p", { class: "hint" });
+  element = el("div", { class: "minimap" }, this.#surface.canvas, this.#note, this.#frame);
   /** Each draws over the map, in its pixels. @type {((pen: Pen, scene: Scene) => void)[]} */
   overlays = [];
   /** @type {unknown[]} */
@@ -47,6 +48,11 @@ export class Minimap {
       move(down);
       return { move };
     });
+  }
+
+  /** Why there is no map yet. @param {string} text */
+  say(text) {
+    say(this.#note, text);
   }
 
   redraw() {
@@ -88,16 +94,21 @@ export class Minimap {
 
   /** @param {Scene} scene @param {string} layer @param {Grid | undefined} tile */
   #draw(scene, layer, tile) {
-    const {
-      layout: { rows, columns },
-      look,
-      camera,
-    } = scene;
-    const { ratio } = camera.cols;
+    const { ratio } = scene.camera.cols;
     const { pen, canvas } = this.#surface;
     this.#surface.size(Math.round(WIDTH * ratio), Math.round(HEIGHT * ratio), ratio);
     pen.clearRect(0, 0, canvas.width, canvas.height);
-    if (!tile) return;
+    if (tile) this.#drawTile(scene, layer, tile);
+    for (const overlay of this.overlays) overlay(pen, scene);
+  }
+
+  /** @param {Scene} scene @param {string} layer @param {Grid} tile */
+  #drawTile(scene, layer, tile) {
+    const {
+      layout: { rows, columns },
+      look,
+    } = scene;
+    const { pen, canvas } = this.#surface;
     const block = blockOf(layer);
     const contrast = contrastFor(scene, layer, boxOf([0, rows], [0, columns]));
     const colours = colourise(tile, look, contrast, block, [rows, columns]);
@@ -118,7 +129,6 @@ export class Minimap {
       canvas.width,
       canvas.height,
     );
-    for (const overlay of this.overlays) overlay(pen, scene);
   }
 }
 

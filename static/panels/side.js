@@ -59,5 +59,6 @@ export class SidePanel {
       tab.setAttribute("aria-selected", String(name === chosen));
       page.hidden = name !== chosen;
     }
+    this.element.dispatchEvent(new Event("select"));
   }
 }

@@ -36,10 +36,14 @@ export class StatusLine {
 
   /** @param {Scene} scene */
   update({ layout, camera }) {
-    const rows = `${layout.provisional ? "First " : ""}${counted(layout.rows, "row")}`;
+    /** @type {(shown: number, all: number, noun: string) => string} */
+    const part = (shown, all, noun) =>
+      `${shown < all ? `${whole(shown)} of ` : ""}${counted(all, noun)}`;
+    const rows =
+      (layout.provisional ? "First " : "") + part(layout.rows, layout.store_shape[0], "row");
     say(
       this.#size,
-      `${rows} × ${counted(layout.columns, "column")}, ${alphabetName(layout.alphabet)}`,
+      `${rows} × ${part(layout.columns, layout.store_shape[1], "column")}, ${alphabetName(layout.alphabet)}`,
     );
     const box = camera.box();
     say(

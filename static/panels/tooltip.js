@@ -3,6 +3,7 @@
 import { el, fill, pointIn } from "../dom.js";
 import { counted, percent, range, whole } from "../numbers.js";
 import { boxOf } from "../view/camera.js";
+import { columnNumber } from "../view/numbering.js";
 import { outline } from "../view/overlays.js";
 import { blockOf } from "../view/overview.js";
 
@@ -117,7 +118,11 @@ function describe(scene, { row, col }) {
   const label = row >= 0 ? tiles.label(row) : undefined;
   const column = col >= 0 ? tiles.column(col) : undefined;
   const residue = row >= 0 && col >= 0 && tiles.residue(row, col);
-  const place = [row >= 0 && `row ${whole(row + 1)}`, col >= 0 && `column ${whole(col + 1)}`];
+  const number = col >= 0 && columnNumber(scene, col);
+  const place = [
+    label && `row ${whole(label.tile.rows[label.at] + 1)}`,
+    number && `column ${whole(number)}`,
+  ];
   const description = label?.tile.descriptions[label.at];
   return [
     label && el("strong", {}, label.tile.names[label.at] || "(no name)"),

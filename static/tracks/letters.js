@@ -1,20 +1,21 @@
-/** Tracks of one character a column: the consensus, and a file's own annotation lines. */
+/** Tracks of one character a column: the consensus, pinned rows, a file's annotation lines. */
 
-import { paintLine } from "../view/cells.js";
+import { paintLine, paletteAt } from "../view/cells.js";
 import { Bars } from "./bars.js";
 
 /**
  * @import { Track } from "../view/stage.js"
- * @import { Column, Scene } from "../types.js"
+ * @import { Scene } from "../types.js"
  */
 
 /**
  * @param {string} name
- * @param {(column: Column, scene: Scene) => string} letterOf
+ * @param {(col: number, scene: Scene) => string | undefined} letterOf
  * @param {boolean} coloured
+ * @param {boolean} compared Whether the differences mode applies to it.
  * @returns {Track}
  */
-export function letterTrack(name, letterOf, coloured) {
+export function letterTrack(name, letterOf, coloured, compared = false) {
   return {
     name,
     size: coloured ? 20 : 16,
@@ -22,7 +23,6 @@ export function letterTrack(name, letterOf, coloured) {
       const {
         camera: { cols },
         detail,
-        tiles,
         look,
       } = scene;
       if (!detail.glyphs && !(detail.cells && coloured)) {
@@ -33,35 +33,27 @@ export function letterTrack(name, letterOf, coloured) {
         return;
       }
       const [start, end] = cols.between();
-      const columns = Array.from({ length: end - start }, (_, index) =>
-        tiles.column(start + index),
+      const columns = Array.from({ length: end - start }, (_, index) => start + index);
+      const bytes = Uint8Array.from(columns, (col) => (letterOf(col, scene) ?? " ").charCodeAt(0));
+      const palettes = columns.map((col) =>
+        coloured ? paletteAt(scene, col, compared) : look.bare,
       );
-      const bytes = Uint8Array.from(columns, (column) =>
-        (column ? letterOf(column, scene) : " ").charCodeAt(0),
-      );
-      const palettes = columns.map((column) => (coloured ? look.palette(column) : look.bare));
       const bars = new Bars(pen);
       const picture = { pixels: bars.pixels, width: pen.canvas.width, height: pen.canvas.height };
-      paintLine(
-        picture,
-        scene,
-        start,
-        bytes,
-        palettes,
-        0,
-        picture.height - (coloured ? Math.round(2 * cols.ratio) : 0),
-      );
+      const bottom = picture.height - (coloured ? Math.round(2 * cols.ratio) : 0);
+      paintLine(picture, scene, start, bytes, palettes, 0, bottom, detail.glyphs);
       bars.show();
     },
   };
 }
 
-export const consensusTrack = letterTrack(
-  "Consensus",
-  ({ stats, at }) => stats.consensus[at],
-  true,
-);
-
 /** @param {string} name */
 export const annotationTrack = (name) =>
-  letterTrack(name, ({ stats, at }) => stats.tracks[name][at], false);
+  letterTrack(
+    name,
+    (col, { tiles }) => {
+      const column = tiles.column(col);
+      return column?.stats.tracks[name][column.at];
+    },
+    false,
+  );

@@ -1,6 +1,6 @@
 /** The sequence logo. Where columns are too narrow for letters, entropy and occupancy stand in. */
 
-import { el, fill } from "../dom.js";
+import { el, fill, pointIn } from "../dom.js";
 import { blend, css, pixel } from "../view/colour.js";
 import { Bars } from "./bars.js";
 import { eachOnScreen } from "./profile.js";
@@ -22,7 +22,7 @@ const FRAME_BUDGET_MS = 6;
  * A column's letters and their heights in bits, smallest first.
  * @param {Scene} scene @param {Column} column
  */
-export function stackOf({ layout, state }, { stats, at }) {
+function stackOf({ layout, state }, { stats, at }) {
   const counts = [...layout.standard].map((letter) => ({
     letter,
     count: stats.counts[letter][at],
@@ -33,7 +33,10 @@ export function stackOf({ layout, state }, { stats, at }) {
   return counts
     .filter(({ count }) => count)
     .sort((a, b) => a.count - b.count)
-    .map(({ letter, count }) => ({ letter, bits: (information * count) / layout.rows }));
+    .map(({ letter, count }) => ({
+      letter,
+      bits: (information * count) / (stats.rows ?? layout.rows),
+    }));
 }
 
 /** @type {Map<string, TextMetrics>} */
@@ -45,7 +48,7 @@ const metrics = new Map();
  * @param {{ letter: string, bits: number }[]} stack
  * @param {number} x @param {number} width @param {number} height
  */
-export function drawStack(pen, { look }, stack, x, width, height) {
+function drawStack(pen, { look }, stack, x, width, height) {
   let y = height;
   for (const { letter, bits } of stack) {
     const tall = (bits / look.mostBits) * height;
@@ -69,7 +72,7 @@ export function drawStack(pen, { look }, stack, x, width, height) {
   }
 }
 
-export const LOGO_FONT = "bold 100px Arial, Helvetica, 'Liberation Sans', sans-serif";
+const LOGO_FONT = "bold 100px Arial, Helvetica, 'Liberation Sans', sans-serif";
 
 /** @implements {Track} */
 export class Logo {
@@ -84,8 +87,40 @@ export class Logo {
   #drawnWith = [];
   #labelled = "";
 
+  /** Hears of a click on a letter. @type {((col: number, letter: string) => void) | null} */
+  onLetter = null;
+  /** @type {Scene | null} */
+  #scene = null;
+  #layer;
+  #group;
+
+  /** @param {string} layer @param {string} group The name of the rows, if they are not the view's. */
+  constructor(layer = "columns", group = "") {
+    this.#layer = layer;
+    this.#group = group;
+    if (group) this.name = `Logo of ${group}`;
+  }
+
+  /** @param {HTMLCanvasElement} canvas */
+  attach(canvas) {
+    const letterAt = (/** @type {MouseEvent} */ event) => {
+      const { x, y } = pointIn(event, canvas);
+      const scene = this.#scene;
+      const col = scene?.detail.glyphs ? scene.camera.cols.cellAt(x) : -1;
+      const column = col >= 0 && scene?.tiles.column(col, this.#layer);
+      return { col, letter: scene && column && this.onLetter && this.#letterAt(scene, column, y) };
+    };
+    canvas.addEventListener("pointermove", (event) =>
+      canvas.classList.toggle("pointed", Boolean(letterAt(event).letter)),
+    );
+    canvas.addEventListener("click", (event) => {
+      const { col, letter } = letterAt(event);
+      if (letter) this.onLetter?.(col, letter);
+    });
+  }
+
   /** The letter at a height in a column. @param {Scene} scene @param {Column} column @param {number} y */
-  letterAt(scene, column, y) {
+  #letterAt(scene, column, y) {
     let bits = (scene.look.mostBits * (HEIGHT - MARGIN - y)) / (HEIGHT - 2 * MARGIN);
     const stack = stackOf(scene, column);
     return stack.find((entry) => {
@@ -102,7 +137,9 @@ export class Logo {
       this.#labelled = "";
     }
     this.#drawnWith = inputs;
+    this.#scene = scene;
     this.#relabel(scene);
+    if (this.#group && !scene.detail.glyphs) return false;
     return scene.detail.glyphs ? this.#paintLetters(pen, scene) : this.#paintSummary(pen, scene);
   }
 
@@ -115,9 +152,9 @@ export class Logo {
       el("small", {}, colour && el("i", { class: "swatch", style: { background: colour } }), text);
     const colours = summaryColours(look).map(css);
     const provisional = layout.provisional && el("small", { class: "caution" }, "first rows only");
-    if (detail.glyphs) {
+    if (detail.glyphs || this.#group) {
       const kind = state.get("correction") ? "corrected" : "uncorrected";
-      fill(this.#title, "Information", note(`bits, ${kind}`), provisional);
+      fill(this.#title, this.#group || "Information", note(`bits, ${kind}`), provisional);
     } else {
       const notes = [note("greatest", colours[1]), note("mean", colours[2])];
       fill(
@@ -143,7 +180,7 @@ export class Logo {
     const [start, end] = cols.between();
     let unfinished = false;
     for (let first = start - (start % STRIP); first < end; first += STRIP) {
-      if (!scene.tiles.column(first)) continue;
+      if (!scene.tiles.column(first, this.#layer)) continue;
       let strip = this.#strips.get(first);
       // During a zoom a strip of another width is stretched, until there is time to redraw it.
       const fits = strip && strip.width >= width && strip.width < 1.6 * width;
@@ -167,7 +204,7 @@ export class Logo {
     const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
     pen.font = LOGO_FONT;
     for (let col = first; col < Math.min(first + STRIP, scene.layout.columns); col++) {
-      const column = scene.tiles.column(col);
+      const column = scene.tiles.column(col, this.#layer);
       if (column)
         drawStack(pen, scene, stackOf(scene, column), (col - first) * width, width, height);
     }

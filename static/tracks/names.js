@@ -49,10 +49,14 @@ export class Names {
 
     pen.font = `${Math.min(size, 10 * ratio)}px ${look.sans}`;
     const numbers =
-      pen.measureText(whole(scene.layout.rows).replace(/\d/g, "0")).width + PADDING * ratio;
+      pen.measureText(whole(scene.layout.store_shape[0]).replace(/\d/g, "0")).width +
+      PADDING * ratio;
     pen.textAlign = "right";
     pen.fillStyle = look.muted;
-    for (const { row, y } of lines) pen.fillText(whole(row + 1), Math.round(numbers), y);
+    for (const { row, y } of lines) {
+      const label = tiles.label(row);
+      if (label) pen.fillText(whole(label.tile.rows[label.at] + 1), Math.round(numbers), y);
+    }
 
     pen.font = `${size}px ${look.sans}`;
     pen.textAlign = "left";

@@ -124,6 +124,8 @@ export class Camera {
   rows = new Axis(18);
   cols = new Axis(14);
   axes = [this.rows, this.cols];
+  /** On an imagined camera, whether it was asked to fit all. */
+  fitsAll = false;
 
   /** @returns {Box} */
   box() {
@@ -177,6 +179,7 @@ export class Camera {
   /** @param {Axes} which */
   fit(which) {
     if (which === "both") {
+      this.fitsAll = true;
       const zoom = Math.min(2, this.rows.fitting, this.cols.fitting);
       for (const axis of this.axes) axis.zoomTo(zoom);
     } else {

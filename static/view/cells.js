@@ -38,12 +38,11 @@ function glyphsFor({ camera: { cols }, look }, height) {
   return Glyphs.of(step * Math.round(size / step), look.mono);
 }
 
-/** One line of cells outside the matrix. @param {Picture} picture @param {Scene} scene @param {number} first @param {Uint8Array} bytes @param {Palette[]} palettes @param {number} y0 @param {number} y1 */
-export function paintLine(picture, scene, first, bytes, palettes, y0, y1) {
+/** One line of cells outside the matrix. @param {Picture} picture @param {Scene} scene @param {number} first @param {Uint8Array} bytes @param {Palette[]} palettes @param {number} y0 @param {number} y1 @param {boolean} letters */
+export function paintLine(picture, scene, first, bytes, palettes, y0, y1, letters) {
   const xs = edgesOf(scene.camera.cols, first, bytes.length);
   fillRow(picture, bytes, palettes, xs, y0, y1);
-  if (scene.detail.glyphs)
-    letterRow(picture, bytes, palettes, xs, y0, y1, glyphsFor(scene, y1 - y0));
+  if (letters) letterRow(picture, bytes, palettes, xs, y0, y1, glyphsFor(scene, y1 - y0));
 }
 
 /**
@@ -53,7 +52,7 @@ export function paintLine(picture, scene, first, bytes, palettes, y0, y1) {
  * @param {boolean} letters
  */
 export function paintCells(picture, scene, box, letters) {
-  const { camera, tiles, look } = scene;
+  const { camera, tiles } = scene;
   const glyphs = letters && glyphsFor(scene, camera.rows.scale);
   tiles.each("cells", box, (/** @type {Grid | undefined} */ tile, part, top, left) => {
     if (!tile) return;
@@ -61,7 +60,7 @@ export function paintCells(picture, scene, box, letters) {
     const xs = edgesOf(camera.cols, part.col_start, count);
     const ys = edgesOf(camera.rows, part.row_start, part.row_end - part.row_start);
     const palettes = Array.from({ length: count }, (_, index) =>
-      look.variesByColumn ? look.palette(tiles.column(part.col_start + index)) : look.plain,
+      paletteAt(scene, part.col_start + index, true),
     );
     for (let row = part.row_start; row < part.row_end; row++) {
       const first = (row - top) * tile.shape[1] + part.col_start - left;
@@ -71,6 +70,14 @@ export function paintCells(picture, scene, box, letters) {
       if (glyphs) letterRow(picture, bytes, palettes, xs, y0, y1, glyphs);
     }
   });
+  for (const painter of scene.painters) painter(picture, scene, box);
+}
+
+/** @param {Scene} scene @param {number} col @param {boolean} compared Whether the differences mode applies. */
+export function paletteAt({ look, tiles, baseline }, col, compared) {
+  const palette = look.variesByColumn ? look.palette(tiles.column(col)) : look.plain;
+  const letter = compared && baseline?.(col);
+  return letter ? look.without(palette, letter) : palette;
 }
 
 /** @param {Picture} picture @param {Uint8Array} bytes @param {Palette[]} palettes @param {Int32Array} xs @param {number} y0 @param {number} y1 */

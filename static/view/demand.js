@@ -1,5 +1,7 @@
 /** Tells the feed what the screen needs: its box, its speed, and what a zoom will need next. */
 
+import { layersOf } from "./layers.js";
+
 /**
  * @import { Feed } from "../data/feed.js"
  * @import { Camera } from "./camera.js"
@@ -62,7 +64,7 @@ export class Demand {
   report(scene, standing, destination) {
     const { camera, detail, layout, tiles } = scene;
     const box = camera.box();
-    const layers = detail.layers(layout);
+    const layers = layersOf(scene);
     const urgent = !layers.every((layer) => tiles.covers(layer, box));
     const moving = this.#zooming || this.#velocity.some(Boolean);
     if (moving && !urgent && performance.now() - this.#sent.time < INTERVAL_MS) return;
@@ -73,7 +75,7 @@ export class Demand {
     if (destination || this.#zooming) {
       const balance = scene.state.number("g", 0.5);
       const ahead = detail.copy().follow(next, layout, balance);
-      also.unshift({ ...next.box(), layers: ahead.layers(layout) });
+      also.unshift({ ...next.box(), layers: layersOf(scene, ahead).slice(0, 3) });
     }
     const transient = Boolean(destination || this.#zooming);
     const viewport = { ...box, layers, velocity: this.#velocity.map(Math.round), transient, also };

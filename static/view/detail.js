@@ -71,15 +71,4 @@ export class Detail {
   get layer() {
     return this.cells ? "cells" : `overview/${this.level[0]}/${this.level[1]}`;
   }
-
-  /** Every layer that the screen needs. @param {Layout} layout */
-  layers(layout) {
-    const layers = [
-      this.layer,
-      `names/${this.namesLevel}`,
-      this.cells || this.glyphs ? "columns" : `profile/${this.level[1]}`,
-    ];
-    if (this.cells && layout.has_insertions) layers.push("insertions");
-    return layers;
-  }
 }

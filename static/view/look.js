@@ -25,6 +25,8 @@ export class Look {
   #palettes = new Map();
   /** @type {WeakMap<ColumnsTile, Palette[]>} */
   #byColumn = new WeakMap();
+  /** @type {WeakMap<Palette, Map<string, Palette>>} */
+  #muted = new WeakMap();
 
   /** @param {Theme} theme @param {Layout} layout @param {string} schemeName */
   constructor(theme, layout, schemeName) {
@@ -100,6 +102,31 @@ export class Look {
     const shade =
       this.#layout.standard.includes(letter) && shades.find((s) => share(letter) > s.above);
     return shade ? [{ residues: this.alike(letter), colour: shade.colour }] : [];
+  }
+
+  /** A palette in which one letter, being no difference, is only a dot. @param {Palette} palette @param {string} letter */
+  without(palette, letter) {
+    const known = this.#muted.get(palette) ?? new Map();
+    this.#muted.set(palette, known);
+    if (!known.has(letter)) {
+      const muted = {
+        fills: palette.fills.slice(),
+        inks: palette.inks.slice(),
+        glyphs: palette.glyphs.slice(),
+      };
+      const alike = GAPS.includes(letter) ? GAPS : this.alike(letter.toUpperCase());
+      // A gap is a difference too, and must show against the bare page.
+      for (const gap of GAPS)
+        muted.fills[gap.charCodeAt(0)] = blend(this.pixels.paper, this.pixels.missing, 110);
+      for (const gap of GAPS) muted.inks[gap.charCodeAt(0)] = this.pixels.ink;
+      for (const byte of new TextEncoder().encode(alike + alike.toLowerCase())) {
+        muted.fills[byte] = this.pixels.paper;
+        muted.inks[byte] = this.pixels.faint;
+        muted.glyphs[byte] = (alike === GAPS ? " " : "·").charCodeAt(0);
+      }
+      known.set(letter, muted);
+    }
+    return /** @type {Palette} */ (known.get(letter));
   }
 
   /** The upper-case letters that count as this one. @param {string} letter */

@@ -13,6 +13,9 @@ export function keepPosition(viewer, stage) {
   let placed = "";
   const where = () => camera.axes.map((axis) => [axis.start, axis.zoom]).join();
 
+  const viewShown = () => stage.scene.layout.view?.id ?? "";
+  const isCurrent = () => viewShown() === state.get("view");
+
   const restore = () => {
     const zooms = state.get("zoom").split(",").map(Number);
     stage.move(() => {
@@ -25,7 +28,7 @@ export function keepPosition(viewer, stage) {
     placed = where();
   };
   const save = () => {
-    if (where() === placed && state.get("row")) return;
+    if (!isCurrent() || (where() === placed && state.get("row"))) return;
     const [row, col] = camera.axes.map((axis) => String(Math.round(axis.start) + 1));
     const zooms = new Set(camera.axes.map((axis) => Number(axis.zoom.toPrecision(5))));
     const zoom = [...zooms].join();
@@ -33,12 +36,14 @@ export function keepPosition(viewer, stage) {
     placed = "";
   };
 
-  let first = true;
+  /** @type {string | undefined} */
+  let view;
   viewer.addEventListener("layout", () => {
-    if (first || where() === placed) restore();
-    first = false;
+    if (view !== viewShown() || where() === placed) restore();
+    view = viewShown();
     save();
   });
-  state.addEventListener("navigate", restore);
+  state.addEventListener("navigate", () => isCurrent() && restore());
   stage.addEventListener("rest", save);
+  stage.addEventListener("leave", save);
 }

@@ -7,6 +7,7 @@
 
 import { boxOf } from "./camera.js";
 import { paintCells } from "./cells.js";
+import { layersOf } from "./layers.js";
 import { OverviewPainter } from "./overview.js";
 
 /** @import { Box, Pen, Scene } from "../types.js" */
@@ -23,6 +24,7 @@ export class Raster {
   #image = new ImageData(1, 1);
   #picture = { pixels: new Int32Array(1), width: 0, height: 0 };
   #painted = { key: "", x: 0, y: 0 };
+  #settled = false;
   #lastComplete = "";
 
   invalidate() {
@@ -31,7 +33,7 @@ export class Raster {
 
   /** @param {Pen} pen @param {Scene} scene */
   draw(pen, scene) {
-    const { camera, detail, tiles, look } = scene;
+    const { camera, detail, tiles } = scene;
     const [width, height] = [camera.cols.pixels, camera.rows.pixels];
     if (width !== this.#picture.width || height !== this.#picture.height) {
       this.#image = new ImageData(width, height);
@@ -48,10 +50,10 @@ export class Raster {
     const [x, y] = [camera.cols.origin, camera.rows.origin];
     const [dx, dy] = [x - this.#painted.x, y - this.#painted.y];
     const box = camera.box();
-    const loaded =
-      tiles.covers(detail.layer, box) &&
-      !(detail.cells && look.variesByColumn && !tiles.covers("columns", box));
-    const reusable = this.complete && loaded && key === this.#painted.key;
+    const loaded = tiles.covers(detail.layer, box);
+    // Colours may depend on other layers, such as the columns' statistics.
+    const settled = loaded && layersOf(scene).every((layer) => tiles.covers(layer, box));
+    const reusable = this.#settled && settled && key === this.#painted.key;
 
     if (reusable && Math.abs(dx) < width / 2 && Math.abs(dy) < height / 2)
       this.#shift(scene, dx, dy);
@@ -61,6 +63,7 @@ export class Raster {
       this.#paint(scene, detail.layer, box);
     }
     this.complete = loaded;
+    this.#settled = settled;
     if (loaded) this.#lastComplete = detail.layer;
     this.#painted = { key, x, y };
     pen.putImageData(this.#image, 0, 0);

@@ -3,6 +3,7 @@
 import { el, fill } from "../dom.js";
 import { Demand, REST_MS } from "./demand.js";
 import { Flight } from "./flight.js";
+import { layersOf, offers } from "./layers.js";
 import { drawGrid, drawInsertions, drawMarks } from "./overlays.js";
 import { Raster } from "./raster.js";
 import { Scrollbar } from "./scrollbar.js";
@@ -24,6 +25,8 @@ import { Surface } from "./surface.js";
  * @property {(canvas: HTMLCanvasElement) => void} [attach]
  */
 
+const HOLD_MS = 300;
+
 /** Sends "move" as the camera moves, "frame" after each painting, and "rest" once the camera has stopped. */
 export class Stage extends EventTarget {
   raster = new Raster();
@@ -44,6 +47,7 @@ export class Stage extends EventTarget {
   /** @type {Flight | null} */
   #flight = null;
   #holdsStanding = false;
+  #heldUntil = 0;
   #frame = 0;
   #restTimer = 0;
   /** Each rises when something that the rows' or the columns' tracks show has changed. */
@@ -133,11 +137,18 @@ export class Stage extends EventTarget {
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.#flight = still ? null : new Flight(camera, destination);
     if (still) camera.take(destination.pose());
+    if (destination.fitsAll) this.dispatchEvent(new Event("fit"));
     this.request();
   }
 
   get flying() {
     return this.#flight !== null;
+  }
+
+  /** Leave the picture up a moment, so that other tiles replace it without a flash. */
+  hold() {
+    this.#heldUntil = performance.now() + HOLD_MS;
+    setTimeout(() => this.#heldUntil && this.request(), HOLD_MS);
   }
 
   /** Paint everything anew, as when the colours change. */
@@ -153,12 +164,15 @@ export class Stage extends EventTarget {
   arrived(key) {
     // Most tiles are for the buffer, and change nothing on screen.
     if (this.complete && this.#holdsStanding) return;
-    this.#versions[key.startsWith("names") ? "rows" : "cols"]++;
+    this.#versions[/^(names|field|tree|marks)/.test(key) ? "rows" : "cols"]++;
     this.request();
   }
 
-  /** Have a region held wherever the camera is, or with null no longer. @param {string} owner @param {Region | null} region */
-  stand(owner, region) {
+  /** Have a region held wherever the camera is, or with null no longer. @param {string} owner @param {Region | null} wanted */
+  stand(owner, wanted) {
+    const region = wanted?.layers.every((layer) => offers(this.scene.layout, layer))
+      ? wanted
+      : null;
     if (JSON.stringify(region) === JSON.stringify(this.standing.get(owner) ?? null)) return;
     if (region) this.standing.set(owner, region);
     else this.standing.delete(owner);
@@ -183,12 +197,14 @@ export class Stage extends EventTarget {
     const moved = this.demand.track(camera);
     this.report();
     if (moved) this.dispatchEvent(new Event("move"));
+    const box = camera.box();
+    if (performance.now() < this.#heldUntil && !tiles.covers(detail.layer, box)) return;
+    this.#heldUntil = 0;
     this.#paintCells();
     const unfinished = this.#paintTracks();
     for (const bar of this.scrollbars) bar.update();
 
-    const box = camera.box();
-    const loaded = detail.layers(layout).every((layer) => tiles.covers(layer, box));
+    const loaded = layersOf(scene).every((layer) => tiles.covers(layer, box));
     this.#holdsStanding = [...this.standing.values()].every((region) =>
       region.layers.every((layer) => tiles.covers(layer, region)),
     );

@@ -60,7 +60,7 @@ class Screen:
         return np.asarray(Image.open(io.BytesIO(image)).convert("RGB")).astype(int)
 
     def check_cells(self, cells, colours=COLOURS):
-        """Every whole cell on screen has its residue's colour, at the corner that no letter inks."""
+        """Every cell on screen has its residue's colour, at the corner that no letter inks."""
         self.settled()
         pixels = self.pixels()
         checked = []

@@ -1,0 +1,1 @@
+"""Questions about all the rows: search, views, comparison, sequence space."""

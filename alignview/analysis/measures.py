@@ -1,0 +1,87 @@
+"""A number for every row of a store: identity, ungapped length, the residue in a column."""
+
+from functools import partial
+
+import numpy as np
+
+from alignview.analysis.scan import per_row, slices
+from alignview.matrix import Matrix
+from alignview.residues import GAPS, Array, Cells, canonical_table, gap_mask
+from alignview.spans import Span
+from alignview.store.reader import Store
+from alignview.store.sidecar import Pack
+
+
+def _bits(mask: Array) -> Array:
+    """Rows of a mask as words, so that counting takes one step for 64 cells."""
+    packed = np.packbits(mask, axis=-1)
+    if short := -packed.shape[-1] % 8:
+        packed = np.concatenate([packed, np.zeros((*packed.shape[:-1], short), np.uint8)], -1)
+    return packed.view(np.uint64)
+
+
+def _ones(words: Array) -> Array:
+    return np.asarray(np.bitwise_count(words).sum(axis=-1, dtype=np.int64))
+
+
+def _band_identities(others: tuple[int, ...], matrix: Matrix, rows: Span) -> Array:
+    classify = matrix.base.classify
+    shared, differing = np.zeros((2, len(rows), len(others)), np.int64)
+    for box in slices(matrix, rows):
+        cells = classify.folded(matrix.cells(box.rows, box.cols))
+        known = _bits(~classify.missing(cells))
+        here = slice(box.rows.start - rows.start, box.rows.end - rows.start)
+        for index, other in enumerate(others):
+            line = classify.folded(matrix.base.row(other, box.cols))
+            both = known & _bits(~classify.missing(line))
+            shared[here, index] += _ones(both)
+            differing[here, index] += _ones(both & _bits(cells != line))
+    return np.asarray((shared - differing) / np.maximum(shared, 1))
+
+
+def identities(store: Store, others: list[int]) -> list[Array]:
+    """Every row's identity to each of some rows. Those not yet known share one scan."""
+    packs = {other: store.sidecar.find(f"identity_{other}") for other in others}
+    found = {other: pack.arrays["values"] for other, pack in packs.items() if pack}
+    lacking = [other for other in packs if other not in found]
+    # Few enough at once that their values stay within a quarter of a gigabyte.
+    at_once = max(1, (32 << 20) // store.shape[0])
+    for start in range(0, len(lacking), at_once):
+        group = tuple(lacking[start : start + at_once])
+        table = per_row(store, partial(_band_identities, group))
+        for other, values in zip(group, table.T, strict=True):
+            kept = store.sidecar.keep(f"identity_{other}", Pack({"values": values}))
+            found[other] = kept.arrays["values"]
+    return [found[other] for other in others]
+
+
+def identity_of(store: Store, row: int, other: int) -> float:
+    return float(_band_identities((other,), store, Span(row, row + 1))[0, 0])
+
+
+def _band_lengths(matrix: Matrix, rows: Span) -> Array:
+    lengths = np.full(len(rows), matrix.shape[1], np.int64)
+    gaps = "".join(gap for gap in GAPS if gap in matrix.base.present)
+    for box in slices(matrix, rows):
+        here = slice(box.rows.start - rows.start, box.rows.end - rows.start)
+        lengths[here] -= _ones(_bits(gap_mask(matrix.cells(box.rows, box.cols), gaps)))
+    return lengths
+
+
+def lengths(store: Store) -> Array:
+    pack = store.sidecar.cached("lengths", lambda: Pack({"values": per_row(store, _band_lengths)}))
+    return pack.arrays["values"]
+
+
+def gap_fractions(store: Store) -> Array:
+    return np.asarray((store.shape[1] - lengths(store)) / store.shape[1])
+
+
+def _band_column(column: int, matrix: Matrix, rows: Span) -> Array:
+    return matrix.cells(rows, Span(column, column + 1))[:, 0]
+
+
+def residues_in(store: Store, column: int) -> Cells:
+    """A column, with each residue under the symbol that it is counted as."""
+    cells = per_row(store, partial(_band_column, column), store.tile_shape[1])
+    return canonical_table(store.alphabet).take(cells)

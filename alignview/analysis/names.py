@@ -1,0 +1,137 @@
+"""Finding, ordering and matching rows by their names."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from alignview import progress
+from alignview.errors import AlignviewError
+from alignview.records import name_in
+from alignview.residues import Array
+from alignview.spans import Span
+from alignview.store.reader import Store
+
+ROWS_AT_ONCE = 1 << 16
+SORT_BYTES = 128 << 20
+_RANGE = re.compile(r"/\d+-\d+$")
+
+
+def _pieces(store: Store) -> Iterator[Span]:
+    for rows in Span(0, store.shape[0]).pieces(ROWS_AT_ONCE):
+        yield rows
+        progress.report(rows.end / store.shape[0])
+
+
+def _names(store: Store, rows: Span) -> list[bytes]:
+    return list(map(name_in, store.headers.read(rows)))
+
+
+def containing(store: Store, text: str, descriptions: bool = False) -> Array:
+    """Which rows' names hold a text, in any case."""
+    if not text:
+        raise AlignviewError("The name to look for is empty.")
+    found, wanted = np.zeros(store.shape[0], bool), text.lower()
+    needle = wanted.encode(errors="replace")
+    for rows in _pieces(store):
+        data, offsets = store.headers.joined(rows)
+        if data.isascii():
+            # Only headers that hold the text need a closer look.
+            lower = np.frombuffer(data.lower(), np.uint8)
+            places = np.flatnonzero(lower[len(needle) - 1 :] == needle[-1])
+            for at in reversed(range(len(needle) - 1)):
+                places = places[lower[places + at] == needle[at]]
+            candidates = np.unique(np.searchsorted(offsets, places, "right") - 1)
+        else:
+            candidates = np.arange(len(rows))
+        for at, start, end in zip(
+            candidates.tolist(),
+            offsets[candidates].tolist(),
+            offsets[candidates + 1].tolist(),
+            strict=True,
+        ):
+            header = data[start:end] if descriptions else name_in(data[start:end])
+            found[rows.start + at] = wanted in header.decode(errors="replace").lower()
+    return found
+
+
+def among(store: Store, names: Sequence[str]) -> Array:
+    """Which rows have exactly one of these names."""
+    wanted = {name.encode(errors="replace") for name in names}
+    flags = (map(wanted.__contains__, _names(store, rows)) for rows in _pieces(store))
+    return np.concatenate([np.fromiter(piece, bool) for piece in flags])
+
+
+def ranks(store: Store) -> Array:
+    """Each row's place among the names in order of code points. Equal names share one."""
+    count = store.shape[0]
+    rank, start, width = np.zeros(count, np.int64), 0, max(8, min(64, SORT_BYTES // count))
+    # A slice of every name at a time, so that long names do not take memory for all rows.
+    while True:
+        keys, longest = np.empty(count, f"S{width}"), 0
+        for rows in _pieces(store):
+            names = _names(store, rows)
+            longest = max(longest, *map(len, names))
+            keys[rows.slice] = [name[start : start + width] for name in names] if start else names
+        order = np.lexsort((keys, rank)) if start else np.argsort(keys, kind="stable")
+        keys, before = keys[order], rank[order]
+        rank[order] = np.cumsum(np.r_[False, (keys[1:] != keys[:-1]) | (before[1:] != before[:-1])])
+        start += width
+        if start >= longest or rank.max() == count - 1:
+            return rank
+
+
+def _loose(name: str) -> str:
+    """Trees and tables often respell a name: blanks as underscores, or without its range."""
+    return (_RANGE.sub("", name) if "/" in name else name).replace(" ", "_").lower()
+
+
+class NameIndex:
+    """Matches other files' names to rows, holding only a hash of each."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._indexes: dict[str, Array] = {}
+        self._sorted: Array | None = None
+
+    def _row_keys(self, way: str) -> Array:
+        if way not in self._indexes:
+            read: Callable[[bytes], str] = {
+                "exact": lambda header: name_in(header).decode(errors="replace"),
+                "header": lambda header: _loose(header.decode(errors="replace")),
+                "loose": lambda header: _loose(name_in(header).decode(errors="replace")),
+            }[way]
+            hashes = (
+                map(hash, map(read, self._store.headers.read(rows)))
+                for rows in _pieces(self._store)
+            )
+            self._indexes[way] = np.concatenate([np.fromiter(piece, np.int64) for piece in hashes])
+        return self._indexes[way]
+
+    def count_known(self, names: Sequence[str]) -> int:
+        """How many of these names may be a row's."""
+        if self._sorted is None:
+            self._sorted = np.sort(np.r_[self._row_keys("loose"), self._row_keys("header")])
+        keys = np.fromiter((hash(_loose(name)) for name in names if name), np.int64)
+        places = np.searchsorted(self._sorted, keys).clip(max=len(self._sorted) - 1)
+        return int((self._sorted[places] == keys).sum())
+
+    def entries(self, names: Sequence[str]) -> Array:
+        """For each row, the index of the first of these names that is its own, or -1."""
+        found = np.full(self._store.shape[0], -1, np.int64)
+        for way in ("exact", "header", "loose"):
+            lacking = np.flatnonzero(found < 0)
+            if not len(lacking) or not len(names):
+                break
+            spellings = names if way == "exact" else map(_loose, names)
+            keys, first, counts = np.unique(
+                np.fromiter(map(hash, spellings), np.int64), return_index=True, return_counts=True
+            )
+            wanted = self._row_keys(way)[lacking]
+            places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+            hit = (keys[places] == wanted) & (wanted != hash(""))
+            if way != "exact":
+                # A respelling must point to one entry, and not to one that has its exact row.
+                hit &= (counts[places] == 1) & ~np.isin(first[places], found)
+            found[lacking[hit]] = first[places[hit]]
+        return found

@@ -1,0 +1,71 @@
+"""Opens what a command's arguments name: a file, a view of it, its attachments."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from alignview.cli.parameters import Attachments
+from alignview.cli.terminal import progress_bar, say, warn, watching
+from alignview.errors import AlignviewError
+from alignview.options import ReadOptions
+
+if TYPE_CHECKING:
+    from alignview.matrix import Matrix
+    from alignview.store.reader import Store
+
+
+def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Store":
+    from alignview.opening import open_store
+    from alignview.remote import locate
+
+    path = locate(file)
+    with progress_bar(path.name) as listen:
+        store, _ = open_store(path, options, data_dir, listen)
+    warn(store.name, store.warnings)
+    return store
+
+
+def viewed(store: "Store", view: str | None) -> "Matrix":
+    """`view` is JSON, a file of it, or the id in a viewer's address."""
+    from alignview.analysis.spec import ID
+    from alignview.analysis.views import make_view, open_view
+    from alignview.workspace import explained
+
+    if view is None:
+        return store
+    with explained("--view"), watching("Making the view"):
+        if ID.fullmatch(view):
+            found = open_view(store, view)
+        else:
+            try:
+                spec = json.loads(view if view.lstrip()[:1] in "{[" else Path(view).read_bytes())
+            except (ValueError, RecursionError) as error:
+                raise AlignviewError(f"--view must be JSON: {error}.") from None
+            found = make_view(store, spec)
+    if not all(found.shape):
+        raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")
+    return found
+
+
+def check_readable(attachments: Attachments) -> None:
+    """A slip in a file's name should not wait for the end of a long import."""
+    from alignview.remote import locate
+    from alignview.workspace import explained
+
+    for path in map(locate, attachments.files.values()):
+        if isinstance(path, Path):
+            with explained(str(path)):
+                path.stat()
+
+
+def attach_all(store: "Store", attachments: Attachments) -> None:
+    if not attachments.files:
+        return
+    from alignview.alignment import Alignment
+    from alignview.context.attaching import summary
+
+    for kind, file in attachments.files.items():
+        with watching(f"Attaching the {kind}"):
+            report = Alignment(store).attach(file, kind, **attachments.options)
+        say(summary(report))
+        warn(report["name"], report["warnings"])

@@ -1,0 +1,94 @@
+"""What the kinds of attachment share: their text, their report, and their place beside a store."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from alignview.errors import AlignviewError
+from alignview.formats.archives import plain_blocks
+from alignview.formats.reading import Reading
+from alignview.formats.text import text_blocks
+from alignview.memory import kept
+from alignview.options import check_choice
+from alignview.records import split_header
+from alignview.residues import Array
+from alignview.store.reader import Store
+from alignview.store.sidecar import Pack, read_pack
+
+EXAMPLES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class AttachOptions:
+    #: The table's column of names.
+    key: str | None = None
+    header: bool | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    #: The name of the row that the features are on.
+    row: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("date order", self.dates, ("dmy", "mdy"))
+        check_choice("decimal mark", self.decimal, ("point", "comma"))
+
+
+def text_of(stream: IO[bytes], reading: Reading) -> Iterator[str]:
+    """The file in blocks of lines, unpacked and decoded."""
+    size = 0
+    for block in text_blocks(plain_blocks(stream, reading), reading):
+        size += len(block)
+        reading.limits.check("attachment_bytes", size, f"{reading.name}: the file has", "bytes")
+        reading.pulse()
+        try:
+            yield block.decode()
+        except UnicodeDecodeError:
+            reading.findings.warn(
+                "The file is not UTF-8, and was read as Windows-1252. "
+                "If its text looks wrong, name the code page with the encoding option."
+            )
+            yield block.decode("cp1252", "replace")
+
+
+def lines_of(blocks: Iterator[str]) -> Iterator[str]:
+    rest = ""
+    for block in blocks:
+        *whole, rest = (rest + block).split("\n")
+        yield from whole
+    if rest:
+        yield rest
+
+
+def match_report(store: Store, entries: Array, names: Sequence[str]) -> dict[str, Any]:
+    """`entries` has, for each row, the index of its name among the file's, or -1."""
+    lacking = np.flatnonzero(entries < 0)
+    used = np.zeros(len(names), bool)
+    used[entries[entries >= 0]] = True
+    return {
+        "rows": store.shape[0],
+        "matched": store.shape[0] - len(lacking),
+        "unmatched_rows": [
+            split_header(text)[0] for text in store.header_texts(lacking[:EXAMPLES])
+        ],
+        "extra": int((~used).sum()),
+        "extra_names": [names[at][:200] for at in np.flatnonzero(~used)[:EXAMPLES].tolist()],
+    }
+
+
+def load(store: Store, kind: str) -> Pack | None:
+    stamp = store.sidecar.stamp(kind)
+    return _loaded(store, kind, stamp) if stamp else None
+
+
+@kept(16)
+def _loaded(store: Store, kind: str, _stamp: object) -> Pack | None:
+    return read_pack(store.sidecar.attached / f"{kind}.h5")
+
+
+def require(store: Store, kind: str, who: str = "This") -> Pack:
+    if pack := load(store, kind):
+        return pack
+    raise AlignviewError(f"{who} needs the alignment's {kind}, and none is attached.")

@@ -1,0 +1,23 @@
+"""Replies that are files."""
+
+import io
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from flask import Response
+
+from alignview.residues import Array
+
+
+def npy(values: Array) -> Response:
+    file = io.BytesIO()
+    np.save(file, values)
+    return Response(file.getvalue(), mimetype="application/octet-stream")
+
+
+def download(pieces: Iterable[bytes], name: str, extension: str, mimetype: str) -> Response:
+    stem = re.sub(r"[^A-Za-z0-9_-]+", "_", name.split(".")[0])[:80].strip("_") or "alignment"
+    response = Response(pieces, mimetype=mimetype)
+    response.headers["Content-Disposition"] = f'attachment; filename="{stem}.{extension}"'
+    return response

@@ -1,0 +1,202 @@
+"""What the tiles of each kind hold."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from alignview.analysis import selections
+from alignview.analysis.gather import gather
+from alignview.analysis.numbering import numbering
+from alignview.analysis.view import count_rows
+from alignview.analysis.views import open_view
+from alignview.context import annotations, branches, metadata, numbers, translation
+from alignview.context.attached import require
+from alignview.matrix import Matrix
+from alignview.records import parse_insertions, split_header
+from alignview.residues import Array, ColumnStats, column_stats, consensus_of
+from alignview.spans import Box, Span, blocks_in
+from alignview.store.grid import deflate
+from alignview.store.levels import factor
+
+#: Longer texts are cut on their way to the page, which has no room for them.
+LONGEST_TEXT = 400
+#: In an "amino" key, the six frames come before the features.
+FRAMES = (1, 2, 3, -1, -2, -3)
+
+Content = tuple[dict[str, Any], bytes]
+Levels = tuple[int, ...]
+
+
+def _json(value: object) -> Content:
+    text = json.dumps(value, separators=(",", ":"), allow_nan=False)
+    return {"type": "json"}, deflate(text.encode())
+
+
+def _array(values: Array) -> Content:
+    return {"type": values.dtype.name, "shape": values.shape}, deflate(values)
+
+
+def _texts(cells: Array) -> list[str]:
+    return [line.tobytes().decode("latin-1") for line in cells]
+
+
+def _in_blocks(span: Span, steps: int) -> Span:
+    return Span(span.start // factor(steps), blocks_in(span.end, factor(steps)))
+
+
+def stats_as_lists(stats: ColumnStats) -> dict[str, Any]:
+    def nullable(values: Array) -> list[float | None]:
+        return [None if value != value else value for value in values.tolist()]
+
+    return {
+        "entropy": nullable(stats.entropy),
+        "information": nullable(stats.information),
+        "gap_fraction": stats.gap_fraction.tolist(),
+        "consensus": stats.consensus,
+        "counts": {symbol: counts.tolist() for symbol, counts in stats.counts.items()},
+    }
+
+
+def cells(matrix: Matrix, _: Levels, box: Box) -> Content:
+    height, width = matrix.tile_shape
+    if packed := matrix.packed_tile(box.rows.start // height, box.cols.start // width):
+        return {"type": "uint8", "shape": matrix.tile_shape}, packed
+    return _array(matrix.cells(box.rows, box.cols))
+
+
+def overview(matrix: Matrix, level: Levels, box: Box) -> Content:
+    i, j = level
+    return _array(matrix.overview((i, j), _in_blocks(box.rows, i), _in_blocks(box.cols, j)))
+
+
+def names(matrix: Matrix, level: Levels, box: Box) -> Content:
+    rows = np.arange(box.rows.start, box.rows.end, 1 << level[0])
+    pairs = [[text[:LONGEST_TEXT] for text in split_header(h)] for h in matrix.header_texts(rows)]
+    listed = {"names": [pair[0] for pair in pairs], "descriptions": [pair[1] for pair in pairs]}
+    return _json(listed | {"rows": matrix.store_rows(rows).tolist()})
+
+
+def columns(matrix: Matrix, _: Levels, box: Box) -> Content:
+    return _json(stats_as_lists(matrix.stats(box.cols)) | {"tracks": matrix.tracks(box.cols)})
+
+
+def profile(matrix: Matrix, level: Levels, box: Box) -> Content:
+    return _array(matrix.profile(level[0], _in_blocks(box.cols, level[0])))
+
+
+def insertions(matrix: Matrix, _: Levels, box: Box) -> Content:
+    end = box.cols.end + (box.cols.end == matrix.shape[1])
+    lines = []
+    for text in matrix.insertion_texts(box.rows.indices):
+        found = parse_insertions(text)
+        own = matrix.own_cols(np.array([column for column, _ in found], np.int64)).tolist()
+        pairs = zip(own, found, strict=True)
+        lines.append(
+            [
+                [at, len(run), run[:LONGEST_TEXT]]
+                for at, (_, run) in pairs
+                if box.cols.start <= at < end
+            ]
+        )
+    return _json(lines)
+
+
+def consensus(matrix: Matrix, level: Levels, box: Box) -> Content:
+    stats = matrix.stats(box.cols)
+    return _json(consensus_of(stats, matrix.base.alphabet, level[0] / 100, bool(level[1])))
+
+
+def row(matrix: Matrix, level: Levels, box: Box) -> Content:
+    wanted = np.array(level[:1])
+    [text] = _texts(gather(matrix.base, wanted, matrix.store_cols(box.cols.indices)))
+    return _json(
+        {
+            "residues": text,
+            "name": split_header(matrix.base.header_texts(wanted)[0])[0][:LONGEST_TEXT],
+        }
+    )
+
+
+def column_numbers(matrix: Matrix, level: Levels, box: Box) -> Content:
+    """For the first column of each block: its number in the store, and in the reference."""
+    cols = matrix.store_cols(np.arange(box.cols.start, box.cols.end, factor(level[1])))
+    lines = [cols + 1]
+    if level[0]:
+        own = numbering(matrix.base, level[0] - 1)
+        lines += [own.positions(cols), own.is_residue(cols)]
+    return _array(np.array(lines, np.float64))
+
+
+def marks(matrix: Matrix, level: Levels, box: Box) -> Content:
+    """Whether any row of each block is in a selection."""
+    chosen = selections.load(matrix.base, str(level[0]))[matrix.store_rows(box.rows.indices)]
+    return _array(
+        np.logical_or.reduceat(chosen, range(0, len(chosen), 1 << level[1])).view(np.uint8)
+    )
+
+
+def field(matrix: Matrix, level: Levels, box: Box) -> Content:
+    found = metadata.Field(require(matrix.base, "metadata"), level[0])
+    rows = matrix.store_rows(np.arange(box.rows.start, box.rows.end, 1 << level[1]))
+    return _json(
+        {
+            "texts": [text[:LONGEST_TEXT] for text in found.texts_of(rows)],
+            "shades": found.shades(rows).tolist(),
+        }
+    )
+
+
+def group(matrix: Matrix, level: Levels, box: Box) -> Content:
+    """The statistics of another view's rows, in this one's columns."""
+    store, other = matrix.base, open_view(matrix.base, str(level[0]))
+    counts = count_rows(store, other.ascending, matrix.store_cols(box.cols.indices))
+    stats = column_stats(store.symbols, counts, max(1, other.shape[0]), store.alphabet)
+    return _json(stats_as_lists(stats) | {"rows": other.shape[0]})
+
+
+def tree(matrix: Matrix, level: Levels, box: Box) -> Content:
+    return _json(branches.lines_in(matrix, box.rows, 1 << level[0]))
+
+
+def features(matrix: Matrix, level: Levels, box: Box) -> Content:
+    which = annotations.partitions if level[0] else annotations.genes
+    return _json(which(matrix.base).within(matrix, box.cols))
+
+
+def values(matrix: Matrix, level: Levels, box: Box) -> Content:
+    pack, count = require(matrix.base, "tracks"), len(_in_blocks(box.cols, level[1]))
+    return _array(numbers.extremes(pack, level[0], matrix, box.cols, factor(level[1]), count))
+
+
+def amino(matrix: Matrix, level: Levels, box: Box) -> Content:
+    """The key's levels are the frame or feature, the reference plus 1, and the code or 0."""
+    store, cols = matrix.base, matrix.store_cols(box.cols.indices)
+    reference, code = level[1] - 1 if level[1] else None, level[2] or None
+    if level[0] < len(FRAMES):
+        codons = translation.of_frame(
+            store, FRAMES[level[0]], Span(int(cols[0]), int(cols[-1]) + 1), reference, code
+        )
+    else:
+        codons = translation.of_index(store, level[0] - len(FRAMES), reference, code)
+    codons = codons.only(np.flatnonzero(np.isin(codons.cols, cols).any(axis=1)))
+    letters, expected, kinds = codons.translate(store, matrix.store_rows(box.rows.indices))
+    # Each column's codon or -1, and whether the letter goes there: in the middle one shown.
+    codon, lettered = np.full(len(cols), -1), np.zeros(len(cols), np.uint8)
+    own = matrix.own_cols(codons.cols).clip(max=matrix.shape[1] - 1)
+    shown = matrix.store_cols(own) == codons.cols
+    middle = np.where(shown[:, 1], 1, shown.argmax(axis=1))
+    inside = shown & (own >= box.cols.start) & (own < box.cols.end)
+    codon[own[inside] - box.cols.start] = np.nonzero(inside)[0]
+    lettered[own[inside & (middle[:, None] == np.arange(3))] - box.cols.start] = 1
+    return _json(
+        {
+            "name": codons.name,
+            "codon": codon.tolist(),
+            "lettered": lettered.tolist(),
+            "numbers": codons.numbers.tolist(),
+            "expected": expected.tobytes().decode(),
+            "letters": _texts(letters),
+            "kinds": _texts(kinds + ord("0")),
+        }
+    )

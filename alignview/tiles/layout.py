@@ -1,0 +1,70 @@
+"""What a client must know to ask for tiles and to read them."""
+
+import os
+from dataclasses import astuple
+from typing import Any
+
+from alignview.analysis.spec import short_id
+from alignview.analysis.view import View
+from alignview.assets import schemes
+from alignview.context import annotations, attaching, branches, metadata
+from alignview.context.attached import load
+from alignview.importer import PREVIEW
+from alignview.matrix import Matrix
+from alignview.options import ATTACHMENTS
+from alignview.residues import STANDARD
+from alignview.tiles.kinds import KINDS, extents
+from alignview.workspace import SUFFIX
+
+
+def revision_of(matrix: Matrix) -> str:
+    """The same for as long as every tile is."""
+    stamps = [matrix.base.sidecar.stamp(kind) for kind in ATTACHMENTS]
+    return short_id(f"{matrix.revision} {stamps}".encode())
+
+
+def _context(matrix: Matrix) -> dict[str, Any]:
+    store, reports = matrix.base, attaching.reports(matrix.base)
+    sound = {kind for kind, report in reports.items() if "error" not in report}
+    tracks = load(store, "tracks") if "tracks" in sound else None
+    tree = load(store, "tree") if "tree" in sound else None
+    return {
+        "attachments": [
+            report | {"summary": attaching.summary(report)} for report in reports.values()
+        ],
+        "fields": metadata.fields_of(store) if "metadata" in sound else [],
+        "tree": tree
+        and {
+            "drawn": branches.is_drawable(matrix),
+            "measured": tree.about["measured"],
+            "collapsed": branches.collapsed(matrix),
+        },
+        "lanes": [
+            annotations.genes(store).lanes if "annotations" in sound else 0,
+            annotations.partitions(store).lanes,
+        ],
+        "values": tracks.about["tracks"] if tracks else [],
+    }
+
+
+def layout(matrix: Matrix) -> dict[str, Any]:
+    store, view = matrix.base, matrix if isinstance(matrix, View) else None
+    return {
+        "name": store.name,
+        "rows": matrix.shape[0],
+        "columns": matrix.shape[1],
+        "store_shape": store.shape,
+        "alphabet": store.alphabet,
+        "standard": STANDARD[store.alphabet],
+        "revision": revision_of(matrix),
+        "provisional": str(store.path).endswith(f"{SUFFIX}{os.sep}{PREVIEW}"),
+        "warnings": store.warnings,
+        "view": view
+        and {"id": view.id, "spec": view.spec, "summarised": bool(view.copy), "whole": view.whole},
+        "extents": {word: list(map(astuple, extents(word, matrix))) for word in KINDS},
+        "top_level": KINDS["overview"].top(matrix),
+        "tracks": store.track_names,
+        "has_insertions": store.insertions is not None,
+        "schemes": schemes(),
+        **_context(matrix),
+    }

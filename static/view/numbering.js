@@ -1,0 +1,50 @@
+/** The numbers that people see for a view's columns: the store's own, and the reference's. */
+
+/**
+ * @import { Detail } from "./detail.js"
+ * @import { Grid, Scene } from "../types.js"
+ */
+
+/** The rows of the store listed under a name in the URL, where they count from 1. @param {Scene} scene @param {string} name */
+export function rowsIn({ state, layout }, name) {
+  const rows = state
+    .get(name)
+    .split(",")
+    .map((text) => Number(text) - 1);
+  return rows.filter((row) => Number.isInteger(row) && row >= 0 && row < layout.store_shape[0]);
+}
+
+/** @param {Scene} scene @returns {number | undefined} */
+export const referenceOf = (scene) => rowsIn(scene, "ref")[0];
+
+/** @param {Scene} scene */
+export const hidesColumns = ({ layout }) => layout.columns !== layout.store_shape[1];
+
+/** The layer of numbers, if any differ from the columns' places. @param {Scene} scene @param {Detail} detail */
+export function numbersLayer(scene, detail = scene.detail) {
+  const reference = referenceOf(scene);
+  const needed = reference !== undefined || hidesColumns(scene);
+  return needed && `numbers/${(reference ?? -1) + 1}/${detail.level[1]}`;
+}
+
+/**
+ * A column's number, its position in the reference, and whether that has a residue there.
+ * Zoomed out, they are those of the first column of its block.
+ * @param {Scene} scene @param {number} col @returns {number[] | undefined}
+ */
+export function numbersAt(scene, col) {
+  const layer = numbersLayer(scene);
+  if (!layer) return [col + 1];
+  const width = scene.tiles.extent(layer)[1];
+  /** @type {Grid | undefined} */
+  const tile = scene.tiles.get(layer, 0, Math.floor(col / width));
+  const at = Math.floor((col % width) / 4 ** scene.detail.level[1]);
+  return (
+    tile &&
+    Array.from({ length: tile.shape[0] }, (_, line) => tile.values[line * tile.shape[1] + at])
+  );
+}
+
+/** The store's own number for a column, from 1. @param {Scene} scene @param {number} col */
+export const columnNumber = (scene, col) =>
+  hidesColumns(scene) ? numbersAt(scene, col)?.[0] : col + 1;
