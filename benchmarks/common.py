@@ -1,15 +1,18 @@
 """Inputs, whole-process measurements and the printing of results."""
 
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+import urllib.request
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import psutil
@@ -78,9 +81,31 @@ def store(shape: Shape) -> Path:
     return path_of(shape, "h5")
 
 
+def forget_extras(path: Path) -> None:
+    shutil.rmtree(path.with_name(f"{path.name}.extras"), ignore_errors=True)
+
+
+def routes(viewer_url: str) -> str:
+    return viewer_url.replace("/a/", "/api/alignments/")
+
+
+def request(url: str, body: object = None) -> Any:
+    with urllib.request.urlopen(url, body and json.dumps(body).encode()) as response:
+        return json.load(response)
+
+
+def timed(url: str, body: object = None) -> float:
+    started = time.perf_counter()
+    request(url, body)
+    return time.perf_counter() - started
+
+
 @contextmanager
 def serving(*arguments: object) -> Iterator[tuple[str, psutil.Process]]:
-    """A server with an empty library: its URL and its process."""
+    """A server with an empty library and nothing cached: its URL and its process."""
+    for argument in arguments:
+        if isinstance(argument, Path):
+            forget_extras(argument)
     with tempfile.TemporaryDirectory(dir=WORK) as library:
         command = [*ALIGNVIEW, "--no-browser", "--port", 0, "--data-dir", library, *arguments]
         process = subprocess.Popen(

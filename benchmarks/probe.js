@@ -52,6 +52,23 @@
     return { times, incomplete };
   }
 
+  /** Record frame times until the function that this gives is called. */
+  function record() {
+    const times = [];
+    let running = true;
+    (async () => {
+      for (let last = await frame(); running; ) {
+        const now = await frame();
+        times.push(now - last);
+        last = now;
+      }
+    })();
+    return () => {
+      running = false;
+      return times;
+    };
+  }
+
   function wheel(init) {
     const where = { clientX: 700, clientY: 500, bubbles: true, cancelable: true };
     stage().cells.dispatchEvent(new WheelEvent("wheel", { ...where, ...init }));
@@ -106,7 +123,7 @@
       stage().move((camera) => camera.zoomBy(factor, "both"));
     });
 
-  const probe = { complete, drive, scroll, jump, zoomStep, zoom, stage };
+  const probe = { complete, drive, record, scroll, jump, zoomStep, zoom, stage };
   probe.firstResidues = location.protocol === "about:" ? null : firstResidues();
   window.probe = probe;
 })();

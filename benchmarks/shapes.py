@@ -1,8 +1,6 @@
 """The largest shapes. `import` pipes each into a store; `view` compares them with a small one."""
 
 import sys
-import time
-import urllib.request
 
 import numpy as np
 
@@ -16,8 +14,10 @@ from benchmarks.common import (
     median,
     megabytes,
     report,
+    routes,
     serving,
     store,
+    timed,
 )
 
 SMALL = ("viral", 1_000, 1_600)
@@ -49,9 +49,7 @@ def _window_latency(url: str, shape: Shape) -> float:
     for _ in range(100):
         row, col = (int(rng.integers(max(1, size - 100))) for size in shape[1:])
         query = f"row_start={row}&row_end={row + 50}&col_start={col}&col_end={col + 100}"
-        started = time.perf_counter()
-        urllib.request.urlopen(f"{url.replace('/a/', '/api/alignments/')}/window?{query}").read()
-        times.append(1000 * (time.perf_counter() - started))
+        times.append(1000 * timed(f"{routes(url)}/window?{query}"))
     return median(times)
 
 

@@ -20,7 +20,7 @@ FIXTURES = Path(__file__).parent.parent / "fixtures"
 def data_dir(tmp_path, monkeypatch):
     folder = tmp_path / "library"
     monkeypatch.setenv("ALIGNVIEW_DATA_DIR", str(folder))
-    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
     return folder
 
 

@@ -182,7 +182,7 @@ def _parts(matrix: Matrix, rows: Span, place: Cursor, reach: int) -> Iterator[tu
             if lacking <= 0:
                 break
             pieces.append(matrix.cells(rows, more))
-            lacking -= np.count_nonzero(~gap_mask(pieces[-1]))
+            lacking -= int(np.count_nonzero(~gap_mask(pieces[-1])))
         yield Box(rows, cols), np.concatenate(pieces, axis=1)
 
 

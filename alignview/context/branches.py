@@ -47,9 +47,11 @@ def _laid_out(matrix: Matrix, tree: Pack) -> Pack:
     parents = np.maximum(around[starts], around[ends])
     depths = arrays["depths"]
     low = depths[nodes].min() if len(nodes) else 0
-    extent = float(np.ptp(depths[nodes])) if len(nodes) else 0
-    x = (depths[nodes] - low) / (extent or 1)
-    x0 = np.where(parents >= 0, (depths[parents] - low) / (extent or 1), 0)
+    # One sequence full of errors would otherwise squeeze all the others against the root.
+    usual, most = np.quantile(depths[tips] - low, [0.99, 1]) if len(tips) else (0, 0)
+    extent = float(most if most <= 2 * usual or not usual else 1.25 * usual)
+    x = np.minimum(1, (depths[nodes] - low) / (extent or 1))
+    x0 = np.where(parents >= 0, np.minimum(1, (depths[parents] - low) / (extent or 1)), 0)
     y = (starts + ends) / 2
     top, bottom = np.full(len(inner), np.inf), np.full(len(inner), -np.inf)
     owner = np.searchsorted(inner, parents[parents >= 0])
@@ -68,7 +70,7 @@ def _laid_out(matrix: Matrix, tree: Pack) -> Pack:
             "upright": np.stack([bottom, x[: len(inner)]], 1)[upright],
             "classes": np.searchsorted(classes[upright], np.arange(10)),
         },
-        {"extent": extent},
+        {"extent": extent, "cut": bool(most > extent)},
     )
 
 
@@ -131,9 +133,13 @@ def lines_in(matrix: Matrix, rows: Span, step: int) -> dict[str, Any]:
         level = level * [step, 1 / DEPTHS, 1 / DEPTHS] + [rows.start + step / 2, 0, 0]
     else:
         texts = PackedTexts(require(matrix.base, "tree").arrays, "labels")
-        labels = [texts[node][:20] for node in arrays["clades"][near, 0].tolist()]
+        # A tip has None.
+        labels = [
+            texts[node][:20] if end - start > 1 else None
+            for node, start, end in arrays["clades"][near].tolist()
+        ]
     lines = {"level": level.round(5).tolist(), "upright": upright.round(5).tolist()}
-    return lines | {"labels": labels, "extent": pack.about["extent"]}
+    return lines | {"labels": labels, **pack.about}
 
 
 def clade_at(matrix: Matrix, row: int, depth: float) -> dict[str, Any]:

@@ -150,12 +150,16 @@ def stockholm(matrix: Matrix, box: Box) -> Iterator[bytes]:
 def nexus(matrix: Matrix, box: Box) -> Iterator[bytes]:
     labels, store = _Labels(matrix, box.rows), matrix.base
     alphabet = store.alphabet
-    usual = set(
-        "ABCDEFGHIKLMNPQRSTVWXYZ*" if alphabet == "protein" else "ACGRYSWKMBDHVN" + store.symbols[3]
-    )
-    others = set(store.present.upper()) - usual - set("-.~?")
-    # NEXUS's molecular types allow no other symbols, so such data goes as the standard type.
-    kind = f'standard symbols="{"".join(sorted(usual | others))}"' if others else alphabet
+    usual = "ABCDEFGHIKLMNPQRSTVWXYZ*" if alphabet == "protein" else "ACGTURYSWKMBDHVN"
+    others = "".join(sorted(set(store.present) - set(usual + usual.lower() + "-.~?")))
+    # NEXUS allows no other symbols in its molecular types, nor both T and U.
+    table = bytearray(_ONE_GAP)
+    for symbol in others:
+        table[ord(symbol)] = ord("?")
+    if alphabet != "protein":
+        table[ord("T")] = table[ord("U")] = ord(store.symbols[3])
+        table[ord("t")] = table[ord("u")] = ord(store.symbols[3].lower())
+    note = f"[NEXUS does not allow {' '.join(others)}: written as ?]\n" if others else ""
 
     def starts(rows: Span) -> list[bytes]:
         names = (
@@ -167,10 +171,12 @@ def nexus(matrix: Matrix, box: Box) -> Iterator[bytes]:
         return [f"{name:{labels.width + 2}} ".encode() for name in names]
 
     yield (
-        f"#NEXUS\nbegin data;\ndimensions ntax={len(box.rows)} nchar={len(box.cols)};\n"
-        f"format datatype={kind} missing=? gap=-;\nmatrix\n"
+        f"#NEXUS\n{note}begin data;\ndimensions ntax={len(box.rows)} nchar={len(box.cols)};\n"
+        f"format datatype={alphabet} missing=? gap=-;\nmatrix\n"
     ).encode()
-    yield from _lines(matrix, box, starts, _one_gap)
+    yield from _lines(
+        matrix, box, starts, lambda *piece: (row.translate(table) for row in _as_written(*piece))
+    )
     yield b";\nend;\n"
 
 

@@ -18,7 +18,7 @@ import { featuresOn, featureTrack, valueTrack } from "./feature_tracks.js";
 export class Genes {
   #bench;
   #what = select("Translate", [], (value) => this.#translate(value));
-  #code = select("Genetic code", [["", "The feature's, or standard"]], (code) =>
+  #code = select("Genetic code", [["", "Default"]], (code) =>
     this.#bench.viewer.state.set({ code }),
   );
   #details = el("div", { class: "stack" });
@@ -158,7 +158,7 @@ export class Genes {
     const { codes } = await (await viewer.api.backend.fetch("/api/codes")).json();
     /** @type {[string, string][]} */
     const named = Object.entries(codes).map(([number, name]) => [number, `${number}. ${name}`]);
-    setChoices(this.#code, [["", "The feature's, or standard"], ...named]);
+    setChoices(this.#code, [["", "Default"], ...named]);
     this.#code.value = viewer.state.get("code");
   }
 

@@ -12,7 +12,7 @@ import { pixel } from "../view/colour.js";
  * @import { Workbench } from "../workbench.js"
  */
 
-/** @typedef {{ level: number[][], upright: number[][], labels: string[], extent: number }} TreeTile */
+/** @typedef {{ level: number[][], upright: number[][], labels: (string | null)[], extent: number, cut: boolean }} TreeTile */
 
 const WIDTH = 170;
 const MARGIN = 8;
@@ -41,7 +41,10 @@ function paintTree(pen, scene) {
         const y = rows.edge(row);
         if (y < -20 || y > pen.canvas.height + 20) continue;
         bars.fill(x(from), x(to) + line, y, y + line, ink);
-        if (detail.letters && tile?.labels[at]) labels.push([tile.labels[at], x(from), x(to), y]);
+        const label = detail.letters && tile?.labels[at];
+        if (label) labels.push([label, x(from), x(to), y]);
+        if (label === null)
+          bars.fill(x(to) + 3 * line, pen.canvas.width, y, y + line, pixel(look.line));
       }
       for (const [depth, top, bottom] of tile?.upright ?? [])
         bars.fill(x(depth), x(depth) + line, rows.edge(top), rows.edge(bottom) + line, ink);
@@ -146,7 +149,7 @@ export function treeControls(bench) {
         if (tile)
           say(
             hint,
-            `Click a branch to select, keep or collapse its clade. The full width is ${Number(tile.extent.toPrecision(3))} ${unit}.`,
+            `Click a branch to select, keep or collapse its clade. The full width is ${Number(tile.extent.toPrecision(3))} ${unit}${tile.cut ? ", and a few longer branches are cut off there" : ""}.`,
           );
       },
     );

@@ -271,7 +271,8 @@ export class Find {
     if (!hits?.list.length) return;
     hits.current = (hits.current + by + hits.list.length) % hits.list.length;
     const { row, col_start = 0, col_end } = hits.list[hits.current];
-    const { stage } = this.#bench;
+    const { stage, selection } = this.#bench;
+    if (!col_end) selection.selectRows(row, row + 1);
     const screen = stage.scene.camera.box();
     const inside =
       row > screen.row_start - 1 &&

@@ -98,7 +98,13 @@ export class Hits {
       const box = this.box(scene, hit);
       if (box.col_end <= screen.col_start || box.col_start >= screen.col_end) continue;
       const rect = rectOf(scene, box, hit.col_end ? least : 1);
-      pen.globalAlpha = scene.detail.cells || !hit.col_end ? 0.22 : 1;
+      pen.globalAlpha = hit.col_end
+        ? scene.detail.cells
+          ? 0.16
+          : 1
+        : scene.detail.letters
+          ? 0.08
+          : 0.3;
       pen.fillRect(...rect);
       pen.globalAlpha = 1;
       if (scene.detail.letters && hit.col_end) pen.strokeRect(...rect);

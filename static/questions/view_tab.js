@@ -145,7 +145,7 @@ export function installViewTab(bench) {
   const filter = filterForm(bench);
   const group = select("Group by", [], (name) => views.change({ group: name || undefined }));
   const grouping = field("Group by", group);
-  /** @type {(key: string, value: unknown) => void} */
+  /** @type {(key: string, value: unknown) => unknown} */
   const mask = (key, value) => views.change({ columns: { ...views.spec.columns, [key]: value } });
   const maskGappy = () =>
     mask("max_gap_fraction", gappy.checked ? Number(share.value) / 100 : null);

@@ -31,14 +31,17 @@ def new_screen(browser):
     """A page in a browser profile of its own. Any script error fails the test."""
     contexts, errors = [], []
 
-    def new_screen(url=None, **options):
+    def new_screen(url=None, watch_errors=True, watch_policy=True, **options):
         usual = {"viewport": {"width": 1300, "height": 760}, "reduced_motion": "reduce"}
         permissions = ["clipboard-read", "clipboard-write"]
         contexts.append(browser.new_context(permissions=permissions, **usual | options))
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", lambda error: errors.append(error.stack))
-        page.on("console", lambda m: "Content Security" in m.text and errors.append(m.text))
+        page.on("pageerror", lambda error: watch_errors and errors.append(error.stack))
+        page.on(
+            "console",
+            lambda m: watch_policy and "Content Security" in m.text and errors.append(m.text),
+        )
         return Screen(page).open(url) if url else Screen(page)
 
     yield new_screen

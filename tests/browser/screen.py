@@ -42,6 +42,9 @@ class Screen:
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name, exact=True).click()
 
+    def clipboard(self):
+        return until(lambda: self.page.evaluate("navigator.clipboard.readText()"))
+
     def box(self):
         box = self.ask("stage.scene.camera.box()")
         return box["row_start"], box["row_end"], box["col_start"], box["col_end"]

@@ -1,0 +1,89 @@
+"""A table and a tree for a million rows."""
+
+import time
+
+import numpy as np
+
+import alignview
+from benchmarks.browser import first_paint, settle, tab
+from benchmarks.common import (
+    WORK,
+    forget_extras,
+    median,
+    report,
+    request,
+    routes,
+    serving,
+    store,
+    timed,
+)
+from benchmarks.viewing import FRAME, frames
+
+SHAPE = ("viral", 1_000_000, 29_903)
+
+
+def write_companions() -> None:
+    rng, count = np.random.default_rng(0), SHAPE[1]
+    days = (np.datetime64("2020-01-01") + rng.integers(1400, size=count)).astype(str)
+    fields = zip(
+        rng.integers(150, size=count).tolist(),
+        days.tolist(),
+        rng.random(count).tolist(),
+        strict=True,
+    )
+    lines = (
+        f"seq{row:08d}\tland{land}\t{day}\t{share:.3f}\n"
+        for row, (land, day, share) in enumerate(fields)
+    )
+    (WORK / "table.tsv").write_text("name\tcountry\tdate\tcoverage\n" + "".join(lines))
+    nodes = [f"seq{row:08d}:0.01" for row in rng.permutation(count).tolist()]
+    while len(nodes) > 1:
+        nodes = [
+            f"({','.join(nodes[at : at + 2])}):0.0{at % 7 + 1}" for at in range(0, len(nodes), 2)
+        ]
+    (WORK / "tree.nwk").write_text(f"{nodes[0]};")
+
+
+def paint_time(url: str) -> float:
+    with tab() as page:
+        times = []
+        for _ in range(5):
+            page.goto("about:blank")
+            times.append(first_paint(page, url))
+            settle(page)
+    return median(times)
+
+
+def main() -> None:
+    write_companions()
+    with serving(store(SHAPE)) as (url, _):
+        bare = paint_time(url)
+        for name in ("table.tsv", "tree.nwk"):
+            began = time.perf_counter()
+            alignview.open(store(SHAPE)).attach(WORK / name)
+            report(f"Attaching {name}", f"{time.perf_counter() - began:.0f} s")
+        views = f"{routes(url)}/views"
+        kept = {"filter": [{"by": "metadata", "field": "country", "in": ["land7"]}]}
+        report("Filter by a field", f"{timed(views, kept):.2f} s", "1 s")
+        report(
+            "Sort by a field",
+            f"{timed(views, {'sort': [{'by': 'metadata', 'field': 'date'}]}):.2f} s",
+            "1 s",
+        )
+        shown = f"{url}#row=1&col=1&fields=ct:country"
+        ordered = f"{shown}&view={request(views, {'sort': [{'by': 'tree'}]})['id']}"
+        report("First paint, with a field shown", f"{paint_time(shown) / bare:.2f}×", "1.5×")
+        report("First paint, in the tree's order", f"{paint_time(ordered) / bare:.2f}×", "1.5×")
+        with tab() as page:
+            first_paint(page, ordered)
+            settle(page)
+            report(
+                "Frame, with the tree and a field",
+                f"{frames(page, 'scroll(4000, 3, 0)'):.1f} ms",
+                FRAME,
+            )
+    forget_extras(store(SHAPE))
+
+
+if __name__ == "__main__":
+    main()

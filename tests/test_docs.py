@@ -1,0 +1,55 @@
+"""Nothing public goes undocumented."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import alignview
+from alignview.analysis import rules
+from alignview.cli import commands
+from alignview.limits import Limits, variable
+from alignview.options import EXPORT_FORMATS
+from alignview.server.openapi import PATHS
+from alignview.tiles.kinds import KINDS
+
+ROOT = Path(__file__).parent.parent
+
+
+def missing(page, texts):
+    written = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    return [text for text in texts if text not in written]
+
+
+def test_every_option_route_limit_rule_and_member_is_in_its_page():
+    flags = {
+        flag
+        for command in commands.commands.values()
+        for option in command.params
+        for flag in option.opts
+        if flag.startswith("--")
+    }
+    routes = [
+        path.replace("{alignment_id}", "{id}").replace("/api/alignments/{id}/", "/") + "`"
+        for path in PATHS
+    ]
+    assert missing("commands", flags) == []
+    assert missing("rest", routes) == []
+    assert (
+        missing("limits", [f"`{variable(f.name)}` | {f.default:,} |" for f in fields(Limits)]) == []
+    )
+    assert (
+        missing(
+            "questions", [f"`{name}`" for name in (*rules.FILTERS, *rules.SORTS, *EXPORT_FORMATS)]
+        )
+        == []
+    )
+    assert missing("stream", [f"`{kind}" for kind in KINDS]) == []
+    assert (
+        missing("python", [f"`{name}" for name in dir(alignview.Alignment) if name[0] != "_"]) == []
+    )
+
+
+def test_every_link_leads_to_a_file():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
