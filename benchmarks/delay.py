@@ -27,7 +27,8 @@ async def main(port: int, milliseconds: float) -> None:
     async def connect(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         far_reader, far_writer = await asyncio.open_connection("127.0.0.1", port)
         half = milliseconds / 2000
-        await asyncio.gather(relay(reader, far_writer, half), relay(far_reader, writer, half))
+        with suppress(asyncio.CancelledError):
+            await asyncio.gather(relay(reader, far_writer, half), relay(far_reader, writer, half))
 
     server = await asyncio.start_server(connect, "127.0.0.1", 0)
     print(server.sockets[0].getsockname()[1], flush=True)

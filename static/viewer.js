@@ -204,6 +204,7 @@ export class Viewer extends EventTarget {
     stage.scene.camera.rows.count = layout.rows;
     stage.scene.camera.cols.count = layout.columns;
     stage.standing.clear();
+    stage.raster.overview.forget();
     if (this.bench) stage.hold();
     stage.demand.supply(feed);
     this.bench ??= new Workbench(this, stage);

@@ -25,6 +25,7 @@ import { keepPosition } from "./view/position.js";
  * @import { Viewer } from "./viewer.js"
  */
 
+const STATUS_MS = 150;
 const NAMES_WIDTH = { least: 170, most: 600 };
 
 export class Workbench {
@@ -64,7 +65,15 @@ export class Workbench {
     listenToKeys(viewer.element, this.shortcuts);
     toolbar.control(stage);
     toolbar.right.append(iconButton("help", "Shortcuts", help, "?"), this.side.button);
-    stage.addEventListener("frame", () => viewer.status.update(stage.scene));
+    // Changing text costs a layout, and nobody reads sixty numbers a second.
+    let timer = 0;
+    stage.addEventListener("frame", () => {
+      timer ||= setTimeout(() => {
+        timer = 0;
+        viewer.status.update(stage.scene);
+      }, STATUS_MS);
+    });
+    viewer.addEventListener("layout", () => viewer.status.update(stage.scene));
     viewer.addEventListener("layout", () => this.arrange());
     keepPosition(viewer, stage);
     this.views = new Views(this);

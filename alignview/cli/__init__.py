@@ -1,5 +1,6 @@
 """The command line. Its modules load NumPy and h5py late, so that `serve` starts sooner."""
 
+import gc
 import os
 import signal
 import sys
@@ -45,6 +46,8 @@ def _interrupt(*_: object) -> None:
 def main() -> None:
     # OpenBLAS otherwise starts threads that spin, at a cost to every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and almost no cycles, so the collector would only cost time.
+    gc.set_threshold(100_000)
     signal.signal(signal.SIGTERM, _interrupt)
     try:
         commands(prog_name="alignview")

@@ -19,6 +19,10 @@ from alignview.store.levels import Classifier, Level, coarsen, factor
 SPARSENESS = 24
 
 
+def _paired(planes: Array) -> Array:
+    return np.asarray(planes[1].astype(np.uint16) << 8 | planes[0])
+
+
 @dataclass(frozen=True, slots=True)
 class Sketch:
     height: int
@@ -60,17 +64,19 @@ class Sketch:
         """The finest stored levels: as if every row were the guide, then corrected."""
         rows, cols, values = self._unpacked()
         guide = classify(self.guide[None], consensus)
-        # Unsigned sums wrap, so adding 255 takes one away.
-        changes = classify(values, consensus.take(cols)) - guide[:, 0].take(cols, axis=1)
+        # Both planes share one 16-bit number. Unsigned sums wrap, so a negative change works too.
+        paired = _paired(guide)[0]
+        changes = _paired(classify(values, consensus.take(cols))) - paired.take(cols)
         found = {}
         for i, j in wanted:
-            line = coarsen(guide, (0, 0), (0, j))
-            heights = np.full(blocks_in(self.height, factor(i)), factor(i), np.uint8)
+            line = _paired(coarsen(guide, (0, 0), (0, j)))
+            heights = np.full(blocks_in(self.height, factor(i)), factor(i), np.uint16)
             heights[-1] = self.height - (len(heights) - 1) * factor(i)
-            counts = found[i, j] = line * heights[:, None]
-            places = ((rows >> 2 * i) * line.shape[2] + (cols >> 2 * j)).astype(np.intp)
-            for plane, change in zip(counts, changes, strict=True):
-                np.add.at(plane.reshape(-1), places, change)
+            counts = line * heights[:, None]
+            places = (rows >> 2 * i) * line.shape[1] + (cols >> 2 * j)
+            np.add.at(counts.reshape(-1), places.astype(np.intp), changes)
+            planes = found[i, j] = np.empty((2, *counts.shape), np.uint8)
+            planes[0], planes[1] = counts, counts >> 8
         return found
 
 

@@ -146,7 +146,15 @@ def write_overview(
         ]
         writes = []
         for i, j in finest:
-            counts = np.block([[part[i, j] for part in line] for line in parts])
+            counts = np.concatenate(
+                [
+                    np.concatenate([part[i, j] for part in line], 2)
+                    if len(line) > 1
+                    else line[0][i, j]
+                    for line in parts
+                ],
+                1,
+            )
             corner = (0, unit.rows.start // factor(i), unit.cols.start // factor(j))
             writes.append((grids[i, j], grids[i, j].encode(corner, counts)))
         return writes

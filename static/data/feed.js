@@ -153,7 +153,7 @@ export class Feed {
     this.#reportTimer = setTimeout(() => {
       this.#reportTimer = 0;
       this.#send({ type: "cache" });
-    }, 20);
+    }, 40);
   }
 
   async #fetchWanted() {

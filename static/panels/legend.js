@@ -3,7 +3,7 @@
 import { el, fill } from "../dom.js";
 import { percent, whole } from "../numbers.js";
 import { css, gradient } from "../view/colour.js";
-import { blockOf } from "../view/overview.js";
+import { blockOf } from "../view/shading.js";
 
 /**
  * @import { Look } from "../view/look.js"

@@ -3,7 +3,7 @@
 import { el, onDrag, pointIn, say } from "../dom.js";
 import { boxOf } from "../view/camera.js";
 import { levelFor } from "../view/detail.js";
-import { blockOf, colourise, contrastFor } from "../view/overview.js";
+import { blockOf, Shading } from "../view/shading.js";
 import { Surface } from "../view/surface.js";
 
 /**
@@ -110,9 +110,11 @@ export class Minimap {
     } = scene;
     const { pen, canvas } = this.#surface;
     const block = blockOf(layer);
-    const contrast = contrastFor(scene, layer, boxOf([0, rows], [0, columns]));
-    const colours = colourise(tile, look, contrast, block, [rows, columns]);
+    const shading = new Shading(scene, layer, boxOf([0, rows], [0, columns]));
     const [, height, width] = tile.shape;
+    const colours = new Int32Array(height * width);
+    for (let y = 0; y < height; y++)
+      shading.line(colours.subarray(y * width), width, look, tile, y * width, y * block[0], 0);
     const source = new OffscreenCanvas(width, height);
     source
       .getContext("2d")

@@ -5,7 +5,7 @@ import { counted, percent, range, whole } from "../numbers.js";
 import { boxOf } from "../view/camera.js";
 import { columnNumber } from "../view/numbering.js";
 import { outline } from "../view/overlays.js";
-import { blockOf } from "../view/overview.js";
+import { blockOf } from "../view/shading.js";
 
 /**
  * @import { Child } from "../dom.js"

@@ -29,6 +29,13 @@ export class Bars {
     }
   }
 
+  /** Copy one line of pixels to those below it. @param {number} top @param {number} bottom */
+  repeat(top, bottom) {
+    const { width } = this.image;
+    for (let y = top + 1; y < bottom; y++)
+      this.pixels.copyWithin(y * width, top * width, (top + 1) * width);
+  }
+
   show() {
     this.pen.putImageData(this.image, 0, 0);
   }

@@ -31,8 +31,9 @@ export function entropyTrack() {
       eachOnScreen(scene, (start, end, _, bits) => {
         if (Number.isNaN(bits)) return;
         const colour = look.entropyColour(bits);
-        bars.fill(cols.edge(start), cols.edge(end), margin, pen.canvas.height - margin, colour);
+        bars.fill(cols.edge(start), cols.edge(end), margin, margin + 1, colour);
       });
+      bars.repeat(margin, pen.canvas.height - margin);
       bars.show();
     },
   };

@@ -220,20 +220,31 @@ export class Logo {
     const base = pen.canvas.height - Math.round(MARGIN * cols.ratio);
     const height = 2 * base - pen.canvas.height;
     const colours = summaryColours(look);
-    const bars = new Bars(pen);
+    const { width } = pen.canvas;
+    // For each line of pixels, the bars that begin there. Every other line is a copy of the last.
+    /** @type {number[][]} */
+    const beginning = Array.from({ length: height + 1 }, () => []);
     eachOnScreen(scene, (start, end, mean, most, occupancy) => {
-      const [left, right] = [cols.edge(start), cols.edge(end)];
-      const shares = [occupancy, most / look.mostBits, mean / look.mostBits];
-      for (let index = 0; index < 3; index++) {
-        bars.fill(
-          left,
-          right,
-          base - Math.ceil(height * (shares[index] || 0)),
-          base,
-          colours[index],
-        );
-      }
+      const left = Math.max(0, cols.edge(start));
+      const right = Math.min(width, Math.max(left + 1, cols.edge(end)));
+      const top = (/** @type {number} */ share) =>
+        height - Math.min(height, Math.ceil(height * (share || 0)));
+      beginning[top(occupancy)].push(left, right, 1);
+      beginning[top(most / look.mostBits)].push(left, right, 2);
+      beginning[top(mean / look.mostBits)].push(left, right, 3);
     });
+    const bars = new Bars(pen);
+    const [line, ranks] = [new Int32Array(width), new Uint8Array(width)];
+    for (let y = 0; y < height; y++) {
+      const begun = beginning[y];
+      for (let at = 0; at < begun.length; at += 3) {
+        for (let x = begun[at]; x < begun[at + 1]; x++) {
+          ranks[x] = Math.max(ranks[x], begun[at + 2]);
+          line[x] = colours[ranks[x] - 1];
+        }
+      }
+      bars.pixels.set(line, (base - height + y) * width);
+    }
     bars.show();
     return false;
   }

@@ -66,7 +66,7 @@ export class Names {
       const label = tiles.label(row);
       if (!label) continue;
       pen.fillText(
-        this.#fitted(pen, label.tile.names[label.at], width - left - 4 * ratio),
+        this.#fitted(pen, label.tile.names[label.at], width - left - 4 * ratio, size),
         left,
         y,
       );
@@ -74,9 +74,10 @@ export class Names {
     }
   }
 
-  /** @param {Pen} pen @param {string} name @param {number} room */
-  #fitted(pen, name, room) {
-    const key = pen.font + room;
+  /** @param {Pen} pen @param {string} name @param {number} room @param {number} size */
+  #fitted(pen, name, room, size) {
+    if (name.length * size * 0.7 < room) return name;
+    const key = `${size} ${room}`;
     if (key !== this.#cutFor || this.#cut.size > 2000) this.#cut.clear();
     this.#cutFor = key;
     let text = this.#cut.get(name);
@@ -84,11 +85,11 @@ export class Names {
       text = name;
       let keep = name.length;
       for (
-        let size = pen.measureText(text).width;
-        size > room && keep > 0;
-        size = pen.measureText(text).width
+        let wide = pen.measureText(text).width;
+        wide > room && keep > 0;
+        wide = pen.measureText(text).width
       ) {
-        keep = Math.min(keep - 1, Math.floor((keep * room) / size));
+        keep = Math.min(keep - 1, Math.floor((keep * room) / wide));
         text = `${name.slice(0, Math.max(0, keep))}…`;
       }
       this.#cut.set(name, text);

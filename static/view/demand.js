@@ -9,7 +9,7 @@ import { layersOf } from "./layers.js";
  */
 
 /** While the screen is complete, reports need come no oftener than this. */
-const INTERVAL_MS = 45;
+const INTERVAL_MS = 80;
 /** A camera that has not moved for this long is at rest. */
 export const REST_MS = 140;
 /** How far ahead of a zoom its next level is fetched. */

@@ -31,7 +31,7 @@ const HOLD_MS = 300;
 export class Stage extends EventTarget {
   raster = new Raster();
   demand = new Demand();
-  surface = new Surface("The alignment");
+  surface = new Surface("The alignment", true);
   /** @type {((pen: Pen, scene: Scene) => void)[]} */
   overlays = [];
   /** What each part of the page wants held, wherever the camera is. @type {Map<string, Region>} */
@@ -48,6 +48,7 @@ export class Stage extends EventTarget {
   #flight = null;
   #holdsStanding = false;
   #heldUntil = 0;
+  #fitted = "";
   #frame = 0;
   #restTimer = 0;
   /** Each rises when something that the rows' or the columns' tracks show has changed. */
@@ -154,7 +155,6 @@ export class Stage extends EventTarget {
   /** Paint everything anew, as when the colours change. */
   refresh() {
     this.raster.invalidate();
-    this.raster.overview.forget();
     this.#versions.rows++;
     this.#versions.cols++;
     this.request();
@@ -234,7 +234,10 @@ export class Stage extends EventTarget {
 
   #refit() {
     const { raster, scene } = this;
-    if (raster.complete && raster.overview.refit(scene, scene.detail.layer)) this.refresh();
+    const key = JSON.stringify([scene.layout.revision, scene.detail.layer, scene.camera.box()]);
+    if (!raster.complete || key === this.#fitted) return;
+    this.#fitted = key;
+    if (raster.overview.refit(scene, scene.detail.layer)) this.refresh();
   }
 
   #paintCells() {

@@ -7,10 +7,10 @@ import { el } from "../dom.js";
 export class Surface {
   #key = "";
 
-  /** @param {string} label */
-  constructor(label) {
+  /** @param {string} label @param {boolean} opaque That spares the browser from blending it. */
+  constructor(label, opaque = false) {
     this.canvas = el("canvas", { role: "img", "aria-label": label, width: 1, height: 1 });
-    this.pen = /** @type {Pen} */ (this.canvas.getContext("2d"));
+    this.pen = /** @type {Pen} */ (this.canvas.getContext("2d", { alpha: !opaque }));
   }
 
   /** @param {number} width @param {number} height In device pixels. @param {number} ratio */
