@@ -156,7 +156,9 @@ class Import:
         for batch in batches:
             if self._reading.glimpse and first.headers:
                 late = time.monotonic() - self._started > PREVIEW_SECONDS
-                if late or cells > PREVIEW_CELLS or len(first.headers) > PREVIEW_ROWS:
+                # Enough rows to fill a screen or two, unless they are very wide.
+                most = PREVIEW_CELLS // (4 if len(first.headers) > 64 else 1)
+                if late or cells > most or len(first.headers) > PREVIEW_ROWS:
                     self._write_preview(first)
             if self._reading.glimpse:
                 first.headers += batch.headers[batch.continues :]

@@ -21,6 +21,7 @@
     });
   const element = document.createElement("nightingale-msa");
   const attributes = {
+    length: data[0].sequence.length,
     width: 1600,
     height: 880,
     "label-width": 200,
@@ -32,4 +33,10 @@
   document.body.append(element);
   await element.updateComplete;
   element.data = data;
+  // It scrolls only by dragging, so the wheel is handed to the call that a drag makes.
+  const scroll = (event) => {
+    event.preventDefault();
+    element.sequenceViewer.movePosition({ xMovement: 0, yMovement: event.deltaY });
+  };
+  element.addEventListener("wheel", scroll, { passive: false });
 })();

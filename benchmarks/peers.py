@@ -32,7 +32,16 @@ def install() -> None:
         npm("pack", "react-msaview@5.6.3")
         shutil.unpack_archive(PEERS / "react-msaview-5.6.3.tgz", PEERS)
     (PEERS / "entry.js").write_text('import "@nightingale-elements/nightingale-msa";')
-    npm("exec", "--", "esbuild", "entry.js", "--bundle", "--minify", "--outfile=nightingale.js")
+    npm(
+        "exec",
+        "--",
+        "esbuild",
+        "entry.js",
+        "--bundle",
+        "--minify",
+        "--ignore-annotations",
+        "--outfile=nightingale.js",
+    )
     shutil.copy(HERE / "peers.js", PEERS)
     for name, script in [
         ("react-msaview", "package/bundle/index.js"),

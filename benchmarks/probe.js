@@ -16,6 +16,7 @@
   function showsResidues() {
     return [...canvases(document)].some((canvas) => {
       if (canvas.width < 300 || canvas.height < 200) return false;
+      if (canvas.style.visibility === "hidden") return false;
       pen.clearRect(0, 0, 64, 32);
       pen.drawImage(canvas, 0, 0);
       const { data } = pen.getImageData(0, 0, 64, 32);
@@ -24,7 +25,10 @@
   }
 
   async function firstResidues() {
-    while (!showsResidues()) await frame();
+    while (!showsResidues()) {
+      if (performance.now() > 180_000) throw new Error("No residues came on screen.");
+      await frame();
+    }
     return performance.now();
   }
 

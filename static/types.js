@@ -86,6 +86,7 @@
  * @property {string[]} tracks
  * @property {boolean} has_insertions
  * @property {string[]} warnings
+ * @property {string[]} [first_tiles] Frames in base 64, when the layout came in the page.
  * @property {Record<string, Scheme>} schemes
  */
 

@@ -205,7 +205,7 @@ export class Viewer extends EventTarget {
     stage.scene.camera.cols.count = layout.columns;
     stage.standing.clear();
     stage.raster.overview.forget();
-    if (this.bench) stage.hold();
+    stage.hold();
     stage.demand.supply(feed);
     this.bench ??= new Workbench(this, stage);
     this.toolbar.entitle(layout.name);

@@ -68,7 +68,8 @@ export class Workbench {
     // Changing text costs a layout, and nobody reads sixty numbers a second.
     let timer = 0;
     stage.addEventListener("frame", () => {
-      timer ||= setTimeout(() => {
+      if (timer) return;
+      timer = setTimeout(() => {
         timer = 0;
         viewer.status.update(stage.scene);
       }, STATUS_MS);

@@ -1,6 +1,8 @@
 """The `serve` command."""
 
+import os
 import threading
+import time
 import webbrowser
 from contextlib import suppress
 from functools import partial
@@ -20,6 +22,9 @@ from alignview.settings import DEFAULT_PORT, Settings, default_data_dir
 if TYPE_CHECKING:
     from alignview.importer import Listener, Progress
     from alignview.launch import Server
+
+#: On a small machine the import gives way for this long, while the page loads.
+PAGE_SECONDS = 0.6
 
 
 def _setting(flag: str, *names: str, **details: Any) -> Decorator:
@@ -110,8 +115,9 @@ def _open_files(
 
     def listen(show: "Listener", progress: "Progress") -> None:
         # Not before, so that a file that is no alignment opens no browser.
-        if progress.previewed:
+        if progress.previewed and not announced.is_set():
             announce()
+            time.sleep(PAGE_SECONDS if (os.cpu_count() or 1) <= 4 else 0)
         show(progress)
 
     for path, alignment_id in zip(paths, ids, strict=True):

@@ -1,7 +1,5 @@
 """The OpenAPI description."""
 
-from importlib.metadata import version
-
 from alignview.options import ALPHABETS, EXPORT_FORMATS, FORMATS_AND_LAYOUTS
 from alignview.server.schemas import (
     ANY,
@@ -293,6 +291,8 @@ PATHS: dict[str, Schema] = {
 
 
 def document() -> Schema:
+    from importlib.metadata import version
+
     def in_path(path: str) -> list[Schema]:
         names = [part[1:-1] for part in path.split("/") if part.startswith("{")]
         return [{"name": name, "in": "path", "required": True, "schema": TEXT} for name in names]

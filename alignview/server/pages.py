@@ -1,5 +1,6 @@
 """The page, and the routes that describe the service."""
 
+import base64
 from contextlib import suppress
 from typing import Any
 
@@ -10,10 +11,13 @@ from alignview import bundle
 from alignview.context.translation import genetic_codes
 from alignview.errors import AlignviewError
 from alignview.server import openapi
-from alignview.server.context import service
-from alignview.server.query_routes import layout
+from alignview.server.context import matrix_of, service
+from alignview.tiles.kinds import frame
+from alignview.tiles.layout import layout
 
 routes = Blueprint("pages", __name__)
+
+FIRST_TILES = ("cells/0/0", "names/0/0/0", "columns/0/0")
 
 
 def _page(**known: object) -> str:
@@ -32,9 +36,11 @@ def viewer(alignment_id: str) -> tuple[str, int]:
         service().library.describe(alignment_id)
     except AlignviewError as error:
         return _page(), error.status
-    # With the layout in the page, the first tiles are one round trip nearer.
+    # With the layout and the first tiles in the page, residues show before the socket is open.
     with suppress(AlignviewError):
-        return _page(layout=layout(alignment_id)), 200
+        matrix = matrix_of(alignment_id, preview=True)
+        tiles = [base64.b64encode(frame(matrix, key)).decode() for key in FIRST_TILES]
+        return _page(layout={"id": alignment_id, **layout(matrix), "first_tiles": tiles}), 200
     return _page(), 200
 
 

@@ -1,5 +1,6 @@
 """The server's own process: gunicorn where it runs, and Werkzeug on Windows."""
 
+import gc
 import json
 import logging
 import os
@@ -59,7 +60,11 @@ def serve_with_gunicorn(settings: Settings, descriptor: int) -> None:
         def load(self) -> Any:
             from alignview.server.app import create_app
 
-            return create_app(settings, stopping=lambda: not workers[-1].alive)
+            app = create_app(settings, stopping=lambda: not workers[-1].alive)
+            # What is loaded stays for good, so the collector need never look at it.
+            gc.freeze()
+            gc.enable()
+            return app
 
     Application().run()
 
@@ -71,6 +76,7 @@ def _stop_with_parent() -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()
     chosen = Settings(**json.loads(sys.stdin.readline()))
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     serve_with_gunicorn(chosen, int(sys.argv[1]))

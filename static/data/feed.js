@@ -55,6 +55,12 @@ export class Feed {
     this.#tiles = tiles;
     this.#listener = listener;
     this.#connect();
+    for (const text of tiles.layout.first_tiles ?? []) {
+      const binary = atob(text);
+      const bytes = new Uint8Array(binary.length);
+      for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+      this.#take(bytes.buffer);
+    }
   }
 
   close() {

@@ -146,7 +146,7 @@ export class Stage extends EventTarget {
     return this.#flight !== null;
   }
 
-  /** Leave the picture up a moment, so that other tiles replace it without a flash. */
+  /** Paint nothing for a moment, unless the new tiles are there: that would only be a flash. */
   hold() {
     this.#heldUntil = performance.now() + HOLD_MS;
     setTimeout(() => this.#heldUntil && this.request(), HOLD_MS);
