@@ -1,18 +1,21 @@
 """Where bands are worked on: this machine's threads, or a Dask cluster that the operator names."""
 
+import multiprocessing
 import os
 import pickle
+import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
 from alignview.errors import AlignviewError, RemoteError, quoted
 from alignview.limits import Limits
-from alignview.parallel import in_parallel
+from alignview.parallel import WORKERS, in_parallel
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,6 +24,7 @@ Result = TypeVar("Result")
 VARIABLE = "ALIGNVIEW_SCHEDULER"
 #: Items in one task. A task costs the scheduler some milliseconds.
 BATCH = 4
+_processes: list[Executor] = []
 _connecting = threading.Lock()
 
 
@@ -32,8 +36,32 @@ def mapped(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Re
     """Like `map`, in order, with only a few results held at a time."""
     if len(items) == 1:
         return map(work, items)
-    scheduler = address()
-    return _on_cluster(scheduler, work, items) if scheduler else in_parallel(work, items)
+    if scheduler := address():
+        return _on_cluster(scheduler, work, items)
+    return in_parallel(work, items, _processes[0] if _processes else None)
+
+
+@contextmanager
+def own_processes() -> Iterator[None]:
+    """Scan on processes and not threads, which take turns wherever they are in Python.
+
+    It is for commands: in a library, new processes would run the user's script again.
+    """
+    context = multiprocessing.get_context("spawn")
+    _processes.append(ProcessPoolExecutor(WORKERS, context, initializer=_follow_parent))
+    try:
+        yield
+    finally:
+        _processes.pop().shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    def end_with(parent: Any) -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
 def check() -> None:

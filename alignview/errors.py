@@ -45,6 +45,8 @@ class DiskError(AlignviewError):
 
 def printable(text: str) -> str:
     """The text with control characters spelt out, so that it cannot drive a terminal."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

@@ -1,12 +1,17 @@
-"""The largest shapes. `import` pipes each into a store; `view` compares them with a small one."""
+"""The largest shapes. Run it with `import`, then with `view`; or with `planted`."""
 
+import io
+import subprocess
 import sys
 
 import numpy as np
+from PIL import Image
 
 import alignview
 from benchmarks.browser import browser_megabytes, first_paint, settle, tab
 from benchmarks.common import (
+    ALIGNVIEW,
+    WORK,
     Shape,
     family,
     import_piped,
@@ -84,5 +89,36 @@ def views() -> None:
         print(f"| {label(shape)} | {' | '.join(ratios)} |", flush=True)
 
 
+def planted() -> None:
+    """Find one substitution among three billion cells by its pixels alone, and zoom in to it."""
+    rows, row, col, path = 100_000, 71_234, 12_345, WORK / "planted.h5"
+    usual = np.random.default_rng(0).choice(np.frombuffer(b"ACG", np.uint8), 29_903).tobytes()
+    with subprocess.Popen(
+        [*ALIGNVIEW, "import", "-", "-o", path, "--force"], stdin=subprocess.PIPE
+    ) as importer:
+        for index in range(rows):
+            importer.stdin.write(
+                b">s%d\n%b\n"
+                % (index, usual[:col] + b"T" + usual[col + 1 :] if index == row else usual)
+            )
+    with serving(path) as (url, _), tab() as page:
+        first_paint(page, url)
+        page.keyboard.press("0")
+        settle(page)
+        corner, sizes = page.locator(".cells").bounding_box(), []
+        while not page.evaluate("probe.stage().scene.detail.cells"):
+            pixels = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=corner)))).astype(int)
+            ys, xs = np.nonzero(pixels[..., 0] - pixels[..., 1] > 60)
+            sizes.append(len(ys))
+            page.mouse.dblclick(corner["x"] + xs.mean(), corner["y"] + ys.mean())
+            page.mouse.move(0, 0)
+            settle(page)
+        letter = page.evaluate(f"probe.stage().scene.tiles.residue({row}, {col})")
+    report(
+        "One substitution in 100,000 × 29,903",
+        f"{sizes[0]} pixels at fit-all; {len(sizes)} double clicks reach its {letter}",
+    )
+
+
 if __name__ == "__main__":
-    {"import": imports, "view": views}[sys.argv[1]]()
+    {"import": imports, "view": views, "planted": planted}[sys.argv[1]]()

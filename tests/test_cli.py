@@ -122,3 +122,11 @@ def test_the_server_ends_when_its_command_is_killed(start_server):
     processes = server.processes()
     server.process.kill()
     assert until(lambda: all(map(has_ended, processes)))
+
+
+def test_a_header_cannot_drive_the_terminal_that_it_is_exported_to(write):
+    ours, theirs = os.openpty()
+    subprocess.run([*COMMAND, "export", write(">a\x1b[2J\nACGT\n")], stdout=theirs, check=True)
+    assert os.read(ours, 100).split() == [b">a?[2J", b"ACGT"]
+    os.close(ours)
+    os.close(theirs)

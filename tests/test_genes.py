@@ -111,7 +111,7 @@ def test_nexus_charsets_are_partitions(client, upload):
 
 def test_numbers_for_columns_become_a_track_that_follows_a_view(client, upload):
     root = upload(["ACGTA", "AAGAC"])
-    assert client.post(f"{root}/attachments", data="column;rate\n2;0,5\n3;7\n5;-1\n").json[
+    assert client.post(f"{root}/attachments", data="rate; column\n0,5;2\n7;3\n-1;5\n").json[
         "tracks"
     ] == ["rate"]
     view = client.post(f"{root}/views", json={"columns": {"variable": True}}).json["id"]

@@ -38,12 +38,13 @@ def by(field, **rule):
     "content",
     [
         joined("\t"),
+        "Sample,,Measured,\n" + joined(",").replace("d4,,", "d4,#DIV/0!,"),
         joined(",").replace("Perú", '"Perú"').replace("\n", "\r\n").encode("utf-8-sig"),
         joined("\t").encode("utf-16"),
         ("sep=;\nMy samples;;;\n;;;\n" + joined(";").replace(".", ",") + ";;;\n").encode("cp1252"),
         gzip.compress(joined(", ").encode(), mtime=0),
     ],
-    ids=["tsv", "excel", "unicode text", "european", "gzip"],
+    ids=["tsv", "merged headings", "excel", "unicode text", "european", "gzip"],
 )
 def test_a_table_as_spreadsheets_save_it_reads_the_same(alignment, write, content):
     report = alignment.attach(write(content))

@@ -144,3 +144,13 @@ def test_names_are_found_by_a_part_or_by_a_list(load, run, write, client, upload
     assert run("search", write(text), "--motif", "AG").stdout.splitlines()[1:] == [
         "3\tÉmile\t1\t2\t+"
     ]
+
+
+def test_a_command_scans_a_large_store_on_processes(run, write, monkeypatch):
+    monkeypatch.setattr("alignview.cli.questions.PROCESSES_FROM_CELLS", 0)
+    rows = texts(random_cells(1000, 5000))
+    lines = run("search", write(rows), "--motif", "GATTACAG").stdout.splitlines()[1:]
+    expected = [
+        at + 1 for at, row in enumerate(rows) for _ in range(row.replace("-", "").count("GATTACAG"))
+    ]
+    assert [int(line.split()[0]) for line in lines] == expected != []

@@ -1,11 +1,15 @@
 import json
 import random
 import socket
+import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import websocket
 
+from alignview.server.run import serve_with_werkzeug
+from alignview.settings import Settings
 from alignview.spans import Box, Span
 from alignview.tiles import session as sessions
 from alignview.tiles.session import Session
@@ -187,3 +191,12 @@ def test_a_viewer_hears_of_a_deletion(start_server, write):
     ws = connect(server)
     assert call(server.api, method="DELETE")[0] == 204
     assert json.loads(ws.recv()) == {"type": "changed"}
+
+
+def test_the_stream_works_on_werkzeug_as_it_must_on_windows(upload, data_dir):
+    root, listener = upload(CELLS[:300]), socket.create_server(("127.0.0.1", 0))
+    arguments = (Settings(str(data_dir)), listener)
+    threading.Thread(target=serve_with_werkzeug, args=arguments, daemon=True).start()
+    server = SimpleNamespace(api=f"http://127.0.0.1:{listener.getsockname()[1]}{root}")
+    assert np.array_equal(first_tile(server), CELLS[:256, :256])
+    assert call(server.api)[1]["rows"] == 300

@@ -23,6 +23,9 @@ class Matcher:
         ways = 1 + sum(element.most - element.least for element in motif.elements)
         #: How many starts to try at once, for the worst case to stay short and small.
         self.stride = max(32, min(1 << 20, MOST_STEPS // (ways * (motif.longest + 10 * ways))))
+        rigid = ways == 1 and not any(element.or_end for element in motif.elements)
+        lines = [_misses(each.letters) for each in motif.elements for _ in range(each.least)]
+        self._table = np.array(lines) if rigid else None
         #: The bytes that each position allows, as far as positions are at fixed offsets.
         self._fixed: list[bytes] = []
         for element in motif.elements:
@@ -61,6 +64,14 @@ class Matcher:
         return np.asarray(seeds[seeds >= 0])
 
     def _verify(self, text: Cells, starts: Array, limits: Array) -> tuple[Array, Array]:
+        if self._table is not None and len(starts) * len(self._table) <= 1 << 16:
+            # Few starts of a motif of one length: all its positions at once.
+            steps = np.arange(len(self._table))
+            wrong = self._table[steps, text.take(starts[:, None] + steps, mode="clip")].sum(axis=1)
+            ends = starts + len(steps)
+            fits = ends == limits if self._motif.at_end else ends <= limits
+            fits &= wrong <= self._motif.mismatches
+            return starts[fits], ends[fits]
         # A state is which start it is of, how far it has come, and its mismatches so far.
         states = (np.arange(len(starts)), starts, np.zeros(len(starts), np.uint8))
         for element in self._motif.elements:
@@ -105,19 +116,37 @@ def _exact_seeds(text: Cells, allowed: list[bytes]) -> Array:
     room = len(text) - len(allowed) + 1
     literal = bytes(letters[0] if len(letters) == 1 else 0 for letters in allowed)
     run = max(literal.split(b"\0"), key=len)
-    if len(run) >= 4:
-        # Compare whole words, once for each alignment of a word to the text.
-        width, offset = (8 if len(run) >= 8 else 4), literal.index(run)
-        word = np.frombuffer(run[:width], f"u{width}")[0]
-        found = []
-        for shift in range(min(width, room)):
-            count = (room - shift + width - 1) // width
-            words = text[offset + shift :][: count * width].view(word.dtype)
-            found.append(np.flatnonzero(words == word) * width + shift)
-        return np.sort(np.concatenate(found))
+    if len(run) >= 7:
+        found = _word_seeds(text, run) - literal.index(run)
+        return np.asarray(found[(found >= 0) & (found < room)])
     possible = np.ones(room, bool)
     for offset in sorted(range(len(allowed)), key=lambda at: len(allowed[at]))[:5]:
         if len(allowed[offset]) <= 4:
             window = text[offset : offset + room]
             possible &= np.logical_or.reduce([window == letter for letter in allowed[offset]])
     return np.flatnonzero(possible)
+
+
+def _word_seeds(text: Cells, run: bytes) -> Array:
+    """Places where a run of letters may start, judged by the whole machine words that it covers.
+
+    Wherever the run lies, it covers an aligned word that starts in its first `width` letters.
+    """
+    width = 8 if len(run) >= 15 else 4
+    words = text[: len(text) - len(text) % width].view(f"u{width}")
+    wanted = [np.frombuffer(run, words.dtype, 1, offset)[0] for offset in range(width)]
+    if width == 8:
+        # One pass with a small hash table leaves few words to compare eight times.
+        table = np.zeros(1 << 12, bool)
+        table[_hashed(np.array(wanted))] = True
+        places = np.flatnonzero(table.take(_hashed(words)))
+        found = [places[words[places] == word] * width - at for at, word in enumerate(wanted)]
+    else:
+        found = [np.flatnonzero(words == word) * width - at for at, word in enumerate(wanted)]
+    return np.sort(np.concatenate(found))
+
+
+def _hashed(words: Array) -> Array:
+    mixed: Array = words * np.uint64(0x9E3779B97F4A7C15)
+    mixed >>= np.uint64(52)
+    return mixed.view(np.int64)

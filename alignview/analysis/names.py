@@ -1,6 +1,7 @@
 """Finding, ordering and matching rows by their names."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -83,6 +84,7 @@ def ranks(store: Store) -> Array:
 
 def _loose(name: str) -> str:
     """Trees and tables often respell a name: blanks as underscores, or without its range."""
+    name = name if name.isascii() else unicodedata.normalize("NFC", name)
     return (_RANGE.sub("", name) if "/" in name else name).replace(" ", "_").lower()
 
 

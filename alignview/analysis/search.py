@@ -170,7 +170,7 @@ def _parts(matrix: Matrix, rows: Span, place: Cursor, reach: int) -> Iterator[tu
     columns = matrix.shape[1]
     if columns <= WIDEST:
         cells = matrix.cells(rows, Span(0, columns))
-        for part in rows.pieces(max(1, SLICE_CELLS // columns)):
+        for part in rows.pieces(max(1, 2 * SLICE_CELLS // columns)):
             yield (
                 Box(part, Span(0, columns)),
                 cells[part.start - rows.start : part.end - rows.start],

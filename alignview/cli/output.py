@@ -1,5 +1,6 @@
 """Where results go: standard output, or a file that appears only when it is whole."""
 
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,6 +8,9 @@ from pathlib import Path
 from alignview.errors import AlignviewError
 from alignview.remote import locate
 from alignview.workspace import Workspace, explained
+
+#: What a header could drive a terminal with.
+_CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]")
 
 
 def local(output: str) -> Path:
@@ -23,6 +27,8 @@ def refuse_same_file(source: str, target: Path | None) -> None:
 def write(pieces: Iterable[bytes], target: Path | None) -> None:
     with explained(str(target or "standard output")):
         if target is None or str(target) == "-":
+            if sys.stdout.isatty():
+                pieces = (_CONTROL.sub(b"?", piece) for piece in pieces)
             sys.stdout.buffer.writelines(pieces)
             sys.stdout.buffer.flush()
         elif target.exists() and not target.is_file():

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     from alignview.analysis.search import Page
     from alignview.matrix import Matrix
 
+#: A smaller store is scanned sooner than processes start.
+PROCESSES_FROM_CELLS = 500_000_000
+
 
 def _on_a_view(format_flag: str = "--format") -> Decorator:
     """FILE with its options. The command gets a `matrix`, and gives the bytes of its result."""
@@ -33,12 +37,16 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
             **rest: Any,
         ) -> None:
             from alignview.cli.output import local, refuse_same_file, write
+            from alignview.cluster import own_processes
 
             target = local(output) if output else None
             refuse_same_file(file, target)
-            matrix = viewed(opened(file, options, data_dir), view)
-            with watching("Reading", shown=target is not None):
-                write(command(matrix, **rest), target)
+            store = opened(file, options, data_dir)
+            large = store.shape[0] * store.shape[1] >= PROCESSES_FROM_CELLS
+            with own_processes() if large else nullcontext():
+                matrix = viewed(store, view)
+                with watching("Reading", shown=target is not None):
+                    write(command(matrix, **rest), target)
 
         return run
 

@@ -50,7 +50,15 @@ def text_of(stream: IO[bytes], reading: Reading) -> Iterator[str]:
                 "The file is not UTF-8, and was read as Windows-1252. "
                 "If its text looks wrong, name the code page with the encoding option."
             )
-            yield block.decode("cp1252", "replace")
+            yield "\n".join(map(_decoded, block.split(b"\n")))
+
+
+def _decoded(line: bytes) -> str:
+    """Line by line, so that one stray byte does not garble the others."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
 
 
 def lines_of(blocks: Iterator[str]) -> Iterator[str]:

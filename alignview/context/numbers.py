@@ -21,10 +21,12 @@ _PLACE = re.compile(r"(?i)#?\s*(col(umn)?|pos(ition)?|site)")
 
 
 def looks_like(start: str) -> bool:
-    """Whether its first field is headed as column numbers are, or it has only one, of numbers."""
+    """Whether it is numbers under a heading such as "column", or one field of them."""
     lines = [line.strip() for line in start.split("\n", 20)[:20] if line.strip()]
-    headed = any(_PLACE.fullmatch(re.split(r"[\t,;]", line)[0].strip('"')) for line in lines[:3])
-    return headed or all(values.parse_number(line) for line in lines[1:] or lines)
+    cells = (cell for line in lines[:3] for cell in re.split(r"[\t,;]", line))
+    headed = any(_PLACE.fullmatch(cell.strip().strip('"').strip()) for cell in cells)
+    numeric = all(re.fullmatch(r"[-+\d.,;\s\"eE]*(?i:n/?an?)?", line) for line in lines[2:])
+    return (headed and numeric) or all(values.parse_number(line) for line in lines[1:] or lines)
 
 
 def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachOptions) -> Pack:
@@ -43,7 +45,7 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachO
         )
         return np.array(ranges)[codes, 0] if kind == "number" else None
 
-    first, *rest = table.columns
+    first, *rest = sorted(table.columns, key=lambda column: not _PLACE.fullmatch(column.first))
     places = numbers(first)
     counting = places is not None and bool((np.diff(places) >= 1).all() and (places % 1 == 0).all())
     placed = bool(rest) and (bool(_PLACE.fullmatch(first.first)) if header else counting)

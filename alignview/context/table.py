@@ -62,7 +62,12 @@ def _without_titles(records: list[list[str]]) -> list[list[str]]:
     for at, record in enumerate(records[:-1]):
         comment = record[0].startswith("#") and len(record) < len(records[-1])
         # A header may lack one cell, as R leaves out the heading of the names.
-        if not comment and _filled(record) >= max(min(2, usual), usual // 2):
+        below = records[at + 1]
+        # Headings merged across several fields leave gaps, above a row that is all words.
+        merged = _filled(record) + 2 <= _filled(below) and not any(
+            cell[:1].isdigit() for cell in below
+        )
+        if not comment and not merged and _filled(record) >= max(min(2, usual), usual // 2):
             return records[at:]
     return records[-1:]
 

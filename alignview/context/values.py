@@ -32,7 +32,7 @@ NOTHING = (math.nan, math.nan)
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING or text == "NA"
+    return text.lower() in MISSING or text in ("NA", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!")
 
 
 def parse_number(text: str, mark: str = "point") -> Range | None:
@@ -109,7 +109,7 @@ def infer(
             return "text", None
     for kind, parse, ways in kinds:
         odd = [text for text in given[:1000] if not any(parse(text, way) for way in ways)]
-        if 0 < len(odd) <= len(given[:1000]) // 5:
+        if 0 < len(odd) < len(given[:1000]) / 2:
             warn(
                 f"The field {quoted(name)} is kept as text, because {quoted(odd[0])} is no {kind}."
             )

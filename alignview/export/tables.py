@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from alignview.errors import printable
 from alignview.matrix import Matrix
 from alignview.records import split_header
 from alignview.residues import Array
@@ -12,7 +13,7 @@ LINES_AT_ONCE = 16384
 
 def as_text(text: str) -> str:
     """A cell that a spreadsheet will not run as a formula. A lone "-" is a gap, and harmless."""
-    text = " ".join(text.replace('"', "'").split())
+    text = printable(" ".join(text.replace('"', "'").split()))
     return f"'{text}" if text != "-" and text.startswith(("=", "+", "-", "@")) else text
 
 

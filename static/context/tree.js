@@ -30,7 +30,7 @@ function paintTree(pen, scene) {
   const x = (/** @type {number} */ depth) =>
     Math.round((MARGIN + depth * (WIDTH - 2 * MARGIN)) * ratio);
   const bars = new Bars(pen);
-  const ink = pixel(look.muted);
+  const [ink, leader] = [look.muted, look.line].map(pixel);
   /** @type {[string, number, number, number][]} */
   const labels = [];
   scene.tiles.each(
@@ -43,8 +43,7 @@ function paintTree(pen, scene) {
         bars.fill(x(from), x(to) + line, y, y + line, ink);
         const label = detail.letters && tile?.labels[at];
         if (label) labels.push([label, x(from), x(to), y]);
-        if (label === null)
-          bars.fill(x(to) + 3 * line, pen.canvas.width, y, y + line, pixel(look.line));
+        if (label === null) bars.fill(x(to) + 3 * line, pen.canvas.width, y, y + line, leader);
       }
       for (const [depth, top, bottom] of tile?.upright ?? [])
         bars.fill(x(depth), x(depth) + line, rows.edge(top), rows.edge(bottom) + line, ink);

@@ -25,7 +25,7 @@ export class Bars {
     } = this;
     const end = Math.min(width, Math.max(right, left + 1));
     for (let y = Math.max(0, top); y < Math.min(height, bottom); y++) {
-      for (let x = Math.max(0, left); x < end; x++) pixels[y * width + x] = colour;
+      for (let x = Math.max(0, left); x < end; x++) pixels[y * width + x] = colour | 0;
     }
   }
 
