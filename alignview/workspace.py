@@ -52,7 +52,7 @@ class Workspace:
 
 def is_live(folder: Path) -> bool:
     try:
-        if not (folder / "locked").exists():
+        if {path.name for path in folder.iterdir()} <= {"lock"}:
             return time.time() - folder.stat().st_mtime < _YOUNG_SECONDS
         with FileLock(folder / "lock", timeout=0):
             return False

@@ -10,14 +10,7 @@ import psutil
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.common import HERE, megabytes
-
-FLAGS = [
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
+from tests.browser.screen import FLAGS
 
 
 @contextmanager

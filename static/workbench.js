@@ -62,7 +62,8 @@ export class Workbench {
     this.shortcuts = cameraShortcuts(stage, axes);
     listenToWheel(stage, axes);
     new Pointers(stage, axes);
-    listenToKeys(viewer.element, this.shortcuts);
+    // On a page of its own the keys must work though the focus has fallen to the body.
+    listenToKeys(host.go ? document.body : viewer.element, this.shortcuts, viewer.signal);
     toolbar.control(stage);
     toolbar.right.append(iconButton("help", "Shortcuts", help, "?"), this.side.button);
     // Changing text costs a layout, and nobody reads sixty numbers a second.

@@ -110,7 +110,8 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(
         assert 1 in shares
         assert np.allclose(spread.space()[0], points, atol=1e-3)
         ragged = ["ACGT" * 500] * 3000 + ["AC"]
-        assert rows_of(alignview.open(write(ragged), alphabet="dna"))[-1] == "AC".ljust(2000, "-")
+        with pytest.warns(match="padded"):
+            assert rows_of(alignview.open(write(ragged)))[-1] == "AC".ljust(2000, "-")
 
 
 def test_a_worker_killed_in_a_scan_changes_nothing(load, tmp_path, monkeypatch):

@@ -111,9 +111,9 @@ def test_nexus_charsets_are_partitions(client, upload):
 
 def test_numbers_for_columns_become_a_track_that_follows_a_view(client, upload):
     root = upload(["ACGTA", "AAGAC"])
-    assert client.post(f"{root}/attachments", data="rate; column\n0,5;2\n7;3\n-1;5\n").json[
-        "tracks"
-    ] == ["rate"]
+    assert client.post(
+        f"{root}/attachments", data="My rates\nrate; column\n0,5;2\n7;3\n-1;5\n"
+    ).json["tracks"] == ["rate"]
     view = client.post(f"{root}/views", json={"columns": {"variable": True}}).json["id"]
     values = read_frame(client.get(f"{root}/tiles/values/0/0/0/0?view={view}").data)[1]
     assert np.array_equal(values[0], [0.5, np.nan, -1], equal_nan=True)

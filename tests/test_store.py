@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import h5py
 import numpy as np
@@ -6,6 +7,8 @@ import pytest
 from scipy.stats import entropy
 
 import alignview
+from alignview.library import Library
+from alignview.options import ReadOptions
 from alignview.spans import Span, blocks_in
 from alignview.store import band, levels, writer
 from tests.conftest import FIXTURES
@@ -208,3 +211,16 @@ def test_a_flipped_byte_is_never_read_as_a_residue(stored):
     stored.write_bytes(data)
     with pytest.raises(alignview.AlignviewError, match="damaged"):
         alignview.open(stored).window()
+
+
+def test_what_was_kept_beside_a_store_of_format_1_opens_whole(tmp_path, new_client):
+    shutil.copytree(FIXTURES, tmp_path / "kept")
+    alignment_id = Library().add_file(tmp_path / "kept/store_v1.h5", ReadOptions())
+    client, root = new_client(), f"/api/alignments/{alignment_id}"
+    (saved,) = tmp_path.glob("kept/*.extras/*/saved/view_*.json")
+    view = f"view={saved.stem.removeprefix('view_')}"
+    assert client.get(f"{root}/window?{view}").json["names"] == ["s2", "s0"]
+    assert client.get(f"{root}/rows/2").json["metadata"] == {"kind": "x", "when": "2021-03"}
+    assert client.get(f"{root}/clade?row=0&{view}").json["row_end"] == 2
+    assert client.get(f"{root}/features").json["features"][0]["name"] == "domain"
+    assert client.get(f"{root}/layout").json["values"] == [{"name": "rate", "min": 1, "max": 2}]

@@ -23,10 +23,14 @@ _PLACE = re.compile(r"(?i)#?\s*(col(umn)?|pos(ition)?|site)")
 def looks_like(start: str) -> bool:
     """Whether it is numbers under a heading such as "column", or one field of them."""
     lines = [line.strip() for line in start.split("\n", 20)[:20] if line.strip()]
-    cells = (cell for line in lines[:3] for cell in re.split(r"[\t,;]", line))
-    headed = any(_PLACE.fullmatch(cell.strip().strip('"').strip()) for cell in cells)
-    numeric = all(re.fullmatch(r"[-+\d.,;\s\"eE]*(?i:n/?an?)?", line) for line in lines[2:])
-    return (headed and numeric) or all(values.parse_number(line) for line in lines[1:] or lines)
+    records = [[cell.strip(' "') for cell in re.split(r"[\t,;]", line)] for line in lines]
+    for at, record in enumerate(records[:8]):
+        for field, heading in enumerate(record):
+            below = ["".join(other[field : field + 1]) for other in records[at + 1 :]]
+            # A table of samples may have a "site" too, but then its names are not numbers.
+            if _PLACE.fullmatch(heading) and all(map(str.isdigit, filter(None, below))):
+                return all(not other[0][:1].isalpha() for other in records[at + 1 :])
+    return all(values.parse_number(line) for line in lines[1:] or lines)
 
 
 def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachOptions) -> Pack:

@@ -91,7 +91,7 @@ class _Sheet:
 
     def shapes(self, paths: list[Path], fills: list[str]) -> None:
         self._axes.add_collection(
-            PathCollection(paths, facecolors=fills, linewidths=0), autolim=False
+            PathCollection(paths, facecolors=fills, linewidths=0, snap=False), autolim=False
         )
 
     def cells(self, x: float, y: float, cells: Array, fills: Array | None) -> None:
@@ -111,6 +111,7 @@ class _Sheet:
                 facecolors="#9aa4b2" if chr(byte) in "-.~" else INK,
                 linewidths=0,
                 transform=Affine2D(),
+                snap=False,
             )
             self._axes.add_collection(letters, autolim=False)
 

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Iterator
 
 from alignview.errors import quoted
+from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.gather import Gatherer
 from alignview.formats.reading import Reading
 from alignview.records import Rows, header_of
@@ -48,6 +49,23 @@ class Blocks(Gatherer):
             )
         self._next = row + 1
         return row
+
+    def add_text(self, row: int, text: bytes, line: int) -> None:
+        try:
+            self.add(row, clean(text))
+        except ResidueError as error:
+            raise self._reading.fault(f"line {line:,}", str(error)) from None
+
+    def named_line(self, text: bytes, line: int, format_name: str) -> tuple[int, bytes]:
+        """The row that a line names, and the rest of the line."""
+        name, *rest = text.split(None, 1)
+        if not rest:
+            raise self._reading.fault(
+                f"line {line:,}",
+                f"{quoted(text.strip())} is not a name, a blank and residues, as each row of "
+                f"{format_name} must be. Check that the file is whole.",
+            )
+        return self.row_named(name, line), rest[0]
 
     def is_first(self, key: bytes) -> bool:
         return hash(key) == self._keys[0]

@@ -3,9 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from alignview.errors import quoted
 from alignview.formats.blocks import Blocks
-from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.reading import Reading
 from alignview.records import Rows
 
@@ -35,19 +33,9 @@ def read(reading: Reading) -> Iterator[Rows]:
                 started, at_break = True, False
                 if alignment != reading.wanted:
                     continue
-                name, *rest = line.split(None, 1)
-                if not rest:
-                    raise reading.fault(
-                        f"line {number:,}",
-                        f"{quoted(line.strip())} is not a name, a blank and residues, as each "
-                        "line of Clustal must be. Check that the file is whole.",
-                    )
-                row, line = blocks.row_named(name, number), rest[0]
+                row, line = blocks.named_line(line, number, "Clustal")
             if row is not None:
-                try:
-                    blocks.add(row, clean(line))
-                except ResidueError as error:
-                    raise reading.fault(f"line {number:,}", str(error)) from None
+                blocks.add_text(row, line, number)
         reading.found_alignments(alignment + 1)
         blocks.require_equal_lengths("Clustal")
         yield from blocks.rows()

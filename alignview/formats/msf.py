@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from alignview.errors import counted
 from alignview.formats.blocks import Blocks
-from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.reading import Reading
 from alignview.records import Rows
 
@@ -41,10 +40,7 @@ def read(reading: Reading) -> Iterator[Rows]:
                     continue
                 row, line = blocks.row_named(name, number), b"".join(rest)
             if row is not None:
-                try:
-                    blocks.add(row, clean(line))
-                except ResidueError as error:
-                    raise reading.fault(f"line {number:,}", str(error)) from None
+                blocks.add_text(row, line, number)
         reading.found_alignments(alignment + 1)
         if not stated or len(stated) != len(blocks.lengths) or not any(blocks.lengths):
             raise reading.fault(

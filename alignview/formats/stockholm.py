@@ -7,9 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from alignview.errors import quoted
 from alignview.formats.blocks import Blocks
-from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.reading import Reading
 from alignview.records import Rows, header_of
 
@@ -37,21 +35,11 @@ def read(reading: Reading) -> Iterator[Rows]:
                 elif line.startswith(b"#=GS") and (parts := line.split(None, 3))[2:3] == [b"DE"]:
                     descriptions.add(parts[1], b"".join(parts[3:]).strip())
                 elif not line.startswith(b"#"):
-                    name, *rest = line.split(None, 1)
-                    if not rest:
-                        raise reading.fault(
-                            f"line {number:,}",
-                            f"{quoted(line)} is not a name, a blank and residues, as each row of "
-                            "Stockholm must be. Check that the file is whole.",
-                        )
-                    target, line = blocks.row_named(name, number), rest[0]
+                    target, line = blocks.named_line(line, number, "Stockholm")
             if isinstance(target, bytearray):
                 target += line.strip()
             elif target is not None:
-                try:
-                    blocks.add(target, clean(line))
-                except ResidueError as error:
-                    raise reading.fault(f"line {number:,}", str(error)) from None
+                blocks.add_text(target, line, number)
         reading.found_alignments(max(1, alignment + started))
         blocks.require_equal_lengths("Stockholm")
         if alignment == reading.wanted:

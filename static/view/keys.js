@@ -86,9 +86,9 @@ export function cameraShortcuts(stage, axes) {
   ];
 }
 
-/** @param {HTMLElement} root @param {Shortcut[]} shortcuts */
-export function listenToKeys(root, shortcuts) {
-  root.addEventListener("keydown", (event) => {
+/** @param {HTMLElement} root @param {Shortcut[]} shortcuts @param {AbortSignal} signal */
+export function listenToKeys(root, shortcuts, signal) {
+  const onKey = (/** @type {KeyboardEvent} */ event) => {
     const target = /** @type {HTMLElement} */ (event.target);
     if (event.altKey || target.closest("input, select, textarea, dialog, [data-own-keys]")) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
@@ -101,7 +101,8 @@ export function listenToKeys(root, shortcuts) {
       event.preventDefault();
       event.stopPropagation();
     }
-  });
+  };
+  root.addEventListener("keydown", onKey, { signal });
 }
 
 /** @param {HTMLElement} root @param {Shortcut[]} shortcuts */

@@ -7,6 +7,13 @@ from PIL import Image
 
 from tests.serving import until
 
+FLAGS = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 STAGE = "document.querySelector('.alignview')?.screen?.stage"
 #: The nucleotide scheme on the light page.
 COLOURS = {"A": (130, 207, 186), "C": (153, 200, 238), "G": (242, 209, 130), "T": (234, 171, 200)}
@@ -64,7 +71,10 @@ class Screen:
 
     def check_cells(self, cells, colours=COLOURS):
         """Every cell on screen has its residue's colour, at the corner that no letter inks."""
-        self.settled()
+        # A passing notice may cover some cells for a moment.
+        assert until(lambda: self.settled()._shows(cells, colours), 20)
+
+    def _shows(self, cells, colours):
         pixels = self.pixels()
         checked = []
         for axis, (start, scale) in enumerate(
@@ -77,4 +87,4 @@ class Screen:
         (rows, ys), (cols, xs) = checked
         table = np.array([colours.get(chr(byte).upper(), WHITE) for byte in range(128)])
         assert len(rows) and len(cols)
-        assert np.array_equal(pixels[np.ix_(ys, xs)], table[cells[np.ix_(rows, cols)]])
+        return np.array_equal(pixels[np.ix_(ys, xs)], table[cells[np.ix_(rows, cols)]])

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.making import fasta, random_cells
 from tests.serving import call, until
+from tests.test_faults import half_upload
 
 CELLS = random_cells(1200, 900)
 
@@ -99,3 +100,13 @@ def test_a_damaged_tile_is_said(start_server, new_screen, run, write, tmp_path):
     screen = new_screen()
     screen.page.goto(start_server(path).url)
     assert until(lambda: "damaged" in screen.page.locator(".notices").text_content())
+
+
+def test_an_import_is_cancelled_from_its_viewer(start_server, new_screen, data_dir):
+    server = start_server()
+    with half_upload(server, f"id={'a' * 16}"):
+        until(lambda: call(f"{server.root}/api/alignments/{'a' * 16}/layout")[0] == 200)
+        screen = new_screen(f"{server.root}/a/{'a' * 16}")
+        screen.click("Cancel import")
+        expect(screen.page.get_by_text("Nothing here yet")).to_be_visible()
+    until(lambda: not list(data_dir.iterdir()))
