@@ -124,6 +124,9 @@ def request(view: View, data_dir: Path) -> float:
             where = store.path.url if isinstance(store.path, Remote) else str(store.path.resolve())
             command = [sys.executable, "-P", "-m", __name__, view.id, str(data_dir)]
             process = subprocess.Popen(command, stdin=subprocess.PIPE)
+            if hasattr(os, "setpriority"):
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, process.pid, 19)
             threading.Thread(target=process.communicate, args=[where.encode()], daemon=True).start()
         store.sidecar.note_use(wanted)
     shares = [(read_json(folder / "state") or {}).get("share", 0) for folder in builders]
@@ -154,7 +157,5 @@ def _build(view: View) -> None:
 if __name__ == "__main__":
     from alignview.analysis.views import open_view
 
-    if hasattr(os, "nice"):
-        os.nice(15)
     with suppress(AlignviewError):
         _build(open_view(Store(locate(sys.stdin.read()), data_dir=Path(sys.argv[2])), sys.argv[1]))

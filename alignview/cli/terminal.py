@@ -44,7 +44,9 @@ def progress_bar(name: str) -> Iterator["Listener"]:
             bars[0].set_postfix_str(rows)
         elif time.monotonic() - logged > LOG_SECONDS:
             logged = time.monotonic()
-            say(f"{name}: {progress.share:.0%} {rows}")
+            # The share of a stream of unknown size stays 0.
+            share = f"{progress.share:.0%} " if progress.share else ""
+            say(f"{name}: {share}{rows}")
 
     try:
         yield listen
