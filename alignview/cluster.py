@@ -106,10 +106,6 @@ def _threads(client: Any, scheduler: str) -> int:
     return int(threads)
 
 
-def _each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    return [work(item) for item in items]
-
-
 def _on_cluster(
     scheduler: str, work: Callable[[Item], Result], items: Sequence[Item]
 ) -> Iterator[Result]:
@@ -152,4 +148,5 @@ class _Sealed:
         self._task = pickle.dumps((work, items))
 
     def __call__(self) -> list[Any]:
-        return _each(*pickle.loads(self._task))
+        work, items = pickle.loads(self._task)
+        return [work(item) for item in items]

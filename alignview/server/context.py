@@ -19,6 +19,10 @@ from alignview.settings import Settings
 from alignview.spans import Box, Span
 from alignview.tiles.layout import revision_of
 
+#: What a row's name, or one number, weighs against the limit on cells.
+NAME_CELLS = 25
+NUMBER_CELLS = 5
+
 
 @dataclass(frozen=True, slots=True)
 class Service:

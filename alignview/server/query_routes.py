@@ -11,17 +11,21 @@ from alignview.alignment import Alignment
 from alignview.options import ExportOptions, check_choice
 from alignview.residues import consensus_of
 from alignview.server import context, replies
-from alignview.server.context import check_cells, flag, matrix_of, number, whole
+from alignview.server.context import (
+    NAME_CELLS,
+    NUMBER_CELLS,
+    check_cells,
+    flag,
+    matrix_of,
+    number,
+    whole,
+)
 from alignview.tiles import content, kinds
 from alignview.tiles import layout as layouts
 from alignview.tiles.plan import plan
 from alignview.viewport import buffer_around
 
 routes = Blueprint("query", __name__, url_prefix="/api/alignments/<alignment_id>")
-
-#: What a row's name, or one number about a column, weighs against the limit on cells.
-NAME_CELLS = 25
-NUMBER_CELLS = 5
 
 
 @routes.get("/window")

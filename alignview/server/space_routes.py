@@ -13,12 +13,11 @@ from alignview.analysis.spec import Part
 from alignview.export.tables import points_table
 from alignview.options import check_choice
 from alignview.server import context, replies
-from alignview.server.context import body, check_cells, matrix_of
+from alignview.server.context import NUMBER_CELLS, body, check_cells, matrix_of
 
 routes = Blueprint("space", __name__, url_prefix="/api/alignments/<alignment_id>")
 
 MOST_POINTS = 100_000
-NUMBER_CELLS = 5
 
 
 @routes.get("/space")
