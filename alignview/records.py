@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 _BLANK = re.compile(r"[ \t]+")
+#: The end of a name such as P0DTC2/319-541, which numbers the row's first and last residues.
+RANGE = re.compile(r"/(\d{1,15})-(\d{1,15})$")
 
 
 @dataclass(slots=True)

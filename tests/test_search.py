@@ -1,3 +1,5 @@
+import itertools
+import random
 import re
 
 import pytest
@@ -6,6 +8,7 @@ from Bio.Seq import reverse_complement
 from alignview import AlignviewError
 from alignview.analysis import search
 from tests.making import PROTEIN, fasta, random_cells, similar_cells, texts
+from tests.serving import read_frame
 
 MEANS = {"N": "ACGTNR", "R": "AGR", "Y": "CT", "W": "AT"}
 
@@ -154,3 +157,67 @@ def test_a_command_scans_a_large_store_on_processes(run, write, monkeypatch):
         at + 1 for at, row in enumerate(rows) for _ in range(row.replace("-", "").count("GATTACAG"))
     ]
     assert [int(line.split()[0]) for line in lines] == expected != []
+
+
+def test_a_dot_is_any_residue_and_no_other_character_is_dropped(load):
+    alignment = load(["MLGAGW", "MLGGKW", "MW-LGG"], alphabet="protein")
+
+    def rows(motif):
+        return [hit["row"] for hit in alignment.search(motif)]
+
+    assert rows("[LIV]G.G") == rows("L-G-.-G.") == rows("L.(2)G") == [0]
+    assert (rows("LGG"), rows("LGG."), rows("L-G-G."), rows("GG>.")) == ([1, 2], [1], [1, 2], [2])
+    assert rows(".MW") == []
+    for motif in ("LG~G", "LG_G", "LG1G", "LG{2}", "L[G.]G"):
+        with pytest.raises(AlignviewError, match="cannot be read"):
+            rows(motif)
+
+
+def with_insertions(count):
+    """Rows of an A3M, with insertions at both ends too."""
+    rng = random.Random(5)
+    return [
+        "".join(
+            "".join(rng.choices("acgt", k=rng.choice([0, 0, 0, 1, 6]))) + cell
+            for cell in [*rng.choices("ACG-", k=30), ""]
+        )
+        for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("limit", [1, 3, 500])
+@pytest.mark.parametrize("widest", [1 << 21, 8])
+def test_motifs_run_through_a3m_insertions(client, upload, monkeypatch, limit, widest):
+    monkeypatch.setattr(search, "WIDEST", widest)
+    rows, expected = with_insertions(12), []
+    for index, row in enumerate(rows):
+        places = [at for at, letter in enumerate(row) if letter != "-"]
+        for first, last in itertools.pairwise(places):
+            for strand, motif in [("+", "T."), ("-", ".A")]:
+                if re.match(motif, (row[first] + row[last]).upper()):
+                    start, end = (len(re.sub("[a-z]", "", row[:at])) for at in (first, last + 1))
+                    start = min(start, 29)
+                    ends = {"col_start": start, "col_end": max(end, start + 1)}
+                    expected.append({"row": index, **ends, "strand": strand})
+    root, hits, cursor = upload(rows, format="a3m"), [], ""
+    while cursor is not None:
+        page = client.get(f"{root}/search?motif=TN&reverse=1&limit={limit}&cursor={cursor}").json
+        hits, cursor = hits + page["hits"], page["next"]
+    assert hits == expected
+
+
+def test_a3m_insertions_are_numbered_and_found(client, upload, load):
+    text = ">query\nMKVLAAGHWY\n>hit/11-23\nMKIpqrLAAGHWF\n"
+    alignment, root = load(text), upload(text)
+    backwards = alignment.view(sort=[{"by": "length", "descending": True}])
+    assert list(alignment.search("IPQRL")) == [{"row": 1, "col_start": 2, "col_end": 4}]
+    assert [hit["row"] for hit in backwards.search("IPQRL")] == [0]
+    assert list(alignment.search("KILA")) == []
+    assert (alignment.row_details(1)["length"], alignment.row_details(1)["gaps"]) == (13, 0)
+    columns = [
+        client.get(f"{root}/locate?reference=1&position={position}").json["column"]
+        for position in range(11, 24)
+    ]
+    assert columns == [0, 1, 2, 3, 3, 3, 3, 4, 5, 6, 7, 8, 9]
+    numbers = read_frame(client.get(f"{root}/tiles/numbers/2/0/0/0").data)[1]
+    assert numbers[1].tolist() == [11, 12, 13, *range(17, 24)]

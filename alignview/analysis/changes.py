@@ -71,7 +71,7 @@ def details(store: Store, row: int, reference: int | None, limit: int) -> dict[s
         "name": name,
         "description": description,
         "length": own.length,
-        "gaps": store.shape[1] - own.length,
+        "gaps": store.shape[1] - own.aligned,
         "identity": matches / max(1, shared)
         if reference is None
         else identity_of(store, row, reference),

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from alignview.analysis.insertions import Insertions
 from alignview.analysis.scan import per_row, slices
 from alignview.matrix import Matrix
 from alignview.residues import GAPS, Array, Cells, canonical_table, gap_mask
@@ -68,13 +69,23 @@ def _band_lengths(matrix: Matrix, rows: Span) -> Array:
     return lengths
 
 
-def lengths(store: Store) -> Array:
+def _filled_cells(store: Store) -> Array:
     pack = store.sidecar.cached("lengths", lambda: Pack({"values": per_row(store, _band_lengths)}))
     return pack.arrays["values"]
 
 
+def _band_inserted(matrix: Matrix, rows: Span) -> Array:
+    return Insertions.of(matrix, rows.indices).counts(len(rows))
+
+
+def lengths(store: Store) -> Array:
+    """Each row's residues, those of its A3M insertions too."""
+    inserted = per_row(store, _band_inserted) if store.insertions else 0
+    return np.asarray(_filled_cells(store) + inserted)
+
+
 def gap_fractions(store: Store) -> Array:
-    return np.asarray((store.shape[1] - lengths(store)) / store.shape[1])
+    return np.asarray((store.shape[1] - _filled_cells(store)) / store.shape[1])
 
 
 def _band_column(column: int, matrix: Matrix, rows: Span) -> Array:

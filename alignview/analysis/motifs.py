@@ -14,8 +14,10 @@ MOST_MISMATCHES = 20
 _AMINO_CODES = {"B": "BDN", "Z": "ZEQ", "J": "JIL"}
 _COMPLEMENT = str.maketrans("ACGTURYKMBVDH", "TGCAAYRMKVBHD")
 _ELEMENT = re.compile(
-    r"(?:([A-Z*])|\[([A-Z*]+)(>?)\]|\{([A-Z*]+)\})(?:\((\d{1,6})(?:,(\d{1,6}))?\))?"
+    r"(?:([A-Z*.])|\[([A-Z*]+)(>?)\]|\{([A-Z*]+)\})(?:\((\d{1,6})(?:,(\d{1,6}))?\))?"
 )
+#: PROSITE ends a pattern with a full stop, and puts a hyphen between all of its elements.
+_FULL_STOP = re.compile(rf"(<?{_ELEMENT.pattern}(-{_ELEMENT.pattern})+>?|.*>)\.")
 _EVERY = frozenset(string.printable) - set(string.ascii_lowercase)
 
 
@@ -53,7 +55,7 @@ class Motif:
 
 def _matched(codes: str, alphabet: str, fault: str) -> frozenset[str]:
     """A code in the data matches only if all that it may stand for does."""
-    if "X" in codes or (alphabet != "protein" and "N" in codes):
+    if "X" in codes or "." in codes or (alphabet != "protein" and "N" in codes):
         return _EVERY
     if alphabet == "protein":
         return frozenset("".join(_AMINO_CODES.get(code, code) for code in codes))
@@ -65,12 +67,13 @@ def _matched(codes: str, alphabet: str, fault: str) -> frozenset[str]:
 
 def parse(text: str, alphabet: str, mismatches: int = 0) -> Motif:
     where = f"In the motif {quoted(text, 40)},"
-    pattern = "".join(text.upper().split()).rstrip(".")
+    pattern = "".join(text.upper().split())
+    pattern = pattern[:-1] if _FULL_STOP.fullmatch(pattern) else pattern
     at_start, at_end = pattern.startswith("<"), pattern.endswith(">")
     at, end = int(at_start), len(pattern) - at_end
     elements: list[Element] = []
     while at < end and len(elements) <= LONGEST:
-        if pattern[at] in "-.~":
+        if pattern[at] == "-":
             at += 1
             continue
         match = _ELEMENT.match(pattern, at, end)

@@ -1,6 +1,7 @@
 """Pages of hits, for a name or a motif, in the order of a store's or a view's rows."""
 
 import re
+import string
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,16 +11,18 @@ from itertools import islice
 import numpy as np
 
 from alignview.analysis import motifs, names
+from alignview.analysis.insertions import Insertions
 from alignview.analysis.matching import Matcher
 from alignview.analysis.motifs import Motif
 from alignview.analysis.scan import SLICE_CELLS, scan
+from alignview.analysis.ungapped import Ungapped
 from alignview.errors import AlignviewError, quoted
 from alignview.matrix import Matrix
-from alignview.residues import GAPS, Array, Cells, gap_mask
+from alignview.residues import Array, Cells, gap_mask
 from alignview.spans import Box, Span, power_of_two
 
 Hit = dict[str, int | str]
-#: A row, a column and a strand: the first place that a page may report.
+#: The row and column where a page starts, and how many of the hits that start there are given.
 Cursor = tuple[int, int, int]
 #: Rows wider than this are searched a part at a time.
 WIDEST = 1 << 21
@@ -62,7 +65,7 @@ def page(matrix: Matrix, query: Query, limit: int, cursor: str | None, seconds: 
     """Up to `limit` hits. After `seconds` it gives those that it has, and a cursor."""
     if (query.motif is None) == (query.name is None):
         raise AlignviewError("Give either a motif or a name to look for.")
-    match = re.fullmatch(r"(\d{1,12})\.(\d{1,12})\.([01])", cursor or "0.0.0")
+    match = re.fullmatch(r"(\d{1,12})\.(\d{1,12})\.(\d{1,12})", cursor or "0.0.0")
     if not match:
         raise AlignviewError(f"The cursor {quoted(cursor or '')} is not one that a search gave.")
     place = (int(match[1]), int(match[2]), int(match[3]))
@@ -111,21 +114,22 @@ def _motif_hits(
     matrix: Matrix, wanted: list[Motif], limit: int, place: Cursor, deadline: float
 ) -> tuple[Array, Cursor | None]:
     source, (rows, columns) = matrix.sequential(), matrix.shape
+    # A view's copy has its cells alone.
+    inserting = matrix if matrix.base.insertions else None
     width = power_of_two(min(columns, WIDEST))
     height = 1 if columns > WIDEST else min(max(256, (1 << 21) // width), BAND_CELLS // width)
-    found, count, at_once = [np.empty((0, 4), np.int64)], 0, 1
+    found, count, at_once, origin = [np.empty((0, 4), np.int64)], 0, 1, place
     while place[0] < rows:
         # The first band alone, since it often fills the page.
         bands = list(islice(Span(place[0], rows).pieces(height), at_once))
-        work = partial(_search_band, wanted, place, limit + 1 - count)
+        work = partial(_search_band, wanted, inserting, place, limit + 1 - count)
         for band, (table, stopped) in scan(source, work, bands):
             found.append(table)
             count += len(table)
             place = stopped or (band.end, 0, 0)
             if count > limit:
                 table = np.concatenate(found)
-                row, start, _, strand = table[limit].tolist()
-                return table[:limit], (row, start, strand)
+                return table[:limit], _cursor_at(table[limit, :2].tolist(), table[:limit], origin)
             if time.monotonic() > deadline and place[0] < rows:
                 return np.concatenate(found), place
             if stopped:
@@ -134,35 +138,10 @@ def _motif_hits(
     return np.concatenate(found), None
 
 
-class _Ungapped:
-    """A block's residues end to end, with the way back to their cells."""
-
-    def __init__(self, cells: Cells, present: str) -> None:
-        flat = cells.reshape(-1)
-        gaps = gap_mask(flat, "".join(gap for gap in GAPS if gap in present))
-        turns = np.flatnonzero(gaps[1:] != gaps[:-1]) + 1
-        edges = np.concatenate([[0][: not gaps[0]], turns, [len(flat)][: not gaps[-1]]]).astype(
-            np.intp
-        )
-        self._starts, self._ends = edges[0::2], edges[1::2]
-        self._before = np.concatenate([[0], np.cumsum(self._ends - self._starts)])
-        if len(self._starts) * 400 < len(flat):
-            data = flat.data
-            runs = map(slice, self._starts.tolist(), self._ends.tolist())
-            self.text = np.frombuffer(b"".join(map(data.__getitem__, runs)), np.uint8)
-        else:
-            self.text = flat[~gaps]
-        if present != present.upper():
-            self.text = np.frombuffer(self.text.tobytes().upper(), np.uint8)
-
-    def count_before(self, cells: Array) -> Array:
-        run = np.searchsorted(self._ends, cells, "right")
-        inside = np.maximum(0, cells - np.append(self._starts, cells.max())[run])
-        return np.asarray(self._before[run] + inside)
-
-    def cell_of(self, indices: Array) -> Array:
-        run = np.searchsorted(self._before, indices, "right") - 1
-        return np.asarray(self._starts[run] + indices - self._before[run])
+def _cursor_at(cell: list[int], given: Array, origin: Cursor) -> Cursor:
+    """Several hits start in one cell if they are on both strands, or in one insertion."""
+    earlier = origin[2] if list(origin[:2]) == cell else 0
+    return cell[0], cell[1], earlier + int((given[:, :2] == cell).all(axis=1).sum())
 
 
 def _parts(matrix: Matrix, rows: Span, place: Cursor, reach: int) -> Iterator[tuple[Box, Cells]]:
@@ -190,49 +169,69 @@ def _has_residue(matrix: Matrix, box: Box) -> bool:
     return any(not gap_mask(matrix.cells(box.rows, cols)).all() for cols in box.cols.pieces(WIDEST))
 
 
+def _insertions_in(matrix: Matrix | None, box: Box, width: int) -> Insertions:
+    """Those of a part that is `width` columns wide, counted from its corner."""
+    if matrix is None:
+        return Insertions.parsed([])
+    found = Insertions.of(matrix, box.rows.indices).within(matrix, matrix.everything.cols)
+    end = box.cols.start + width
+    found = found.only((found.cols >= box.cols.start) & (found.cols < end + (end == matrix.shape[1])))
+    return Insertions(found.lines, found.cols - box.cols.start, found.letters)
+
+
+def _hits_among(
+    matchers: dict[int, Matcher], block: Ungapped, bounds: Array, starts: Span, width: int
+) -> Array:
+    """Lines of a page's table, counted from the block's corner."""
+    found = [np.empty((3, 0), np.int64)]
+    for strand, matcher in matchers.items():
+        begins, ends = matcher.find(block.text, bounds, starts)
+        found.append(np.stack([begins, ends, np.full(len(begins), strand)]))
+    joined = np.concatenate(found, axis=1)
+    begins, ends, strands = joined[:, np.argsort(joined[0], kind="stable")]
+    first = block.cell_of(begins)
+    last = np.maximum(first, block.last_cell_up_to(ends - 1))
+    return np.stack([*np.divmod(first, width), last % width + 1, strands], 1)
+
+
 def _search_band(
-    wanted: list[Motif], place: Cursor, limit: int, matrix: Matrix, rows: Span
+    wanted: list[Motif],
+    inserting: Matrix | None,
+    place: Cursor,
+    limit: int,
+    matrix: Matrix,
+    rows: Span,
 ) -> tuple[Array, Cursor | None]:
     """A band's hits from a place on, and the place where it stopped if that was early."""
     present, deadline = matrix.base.present, time.monotonic() + BAND_SECONDS
-    matchers = [Matcher(motif, present) for motif in wanted]
-    found, count = [np.empty((0, 4), np.int64)], 0
+    possible = present + (string.ascii_uppercase if inserting else "")
+    matchers = [Matcher(motif, possible) for motif in wanted]
+    found, count, given = [np.empty((0, 4), np.int64)], 0, place[2]
     for box, cells in _parts(matrix, rows, place, wanted[0].longest):
-        block, width = _Ungapped(cells, present), cells.shape[1]
+        width, corner = cells.shape[1], np.array([box.rows.start, box.cols.start])
+        block = Ungapped(cells, present, _insertions_in(inserting, box, width))
         bounds = block.count_before(np.arange(len(cells) + 1) * width)
         resumed = max(0, place[1] - box.cols.start) if place[0] == box.rows.start else 0
         first, last = block.count_before(
             np.array([min(resumed, width), cells.size - width + len(box.cols)])
         ).tolist()
         before = Box(box.rows, Span(0, box.cols.start))
+        able = {
+            strand: matcher
+            for strand, matcher in enumerate(matchers)
+            if not (wanted[strand].at_start and _has_residue(matrix, before))
+        }
         for starts in Span(first, max(first, last)).pieces(matchers[0].stride):
-            lines = []
-            for strand, matcher in enumerate(matchers):
-                if wanted[strand].at_start and _has_residue(matrix, before):
-                    continue
-                begins, ends = matcher.find(block.text, bounds, starts)
-                row, start = np.divmod(block.cell_of(begins), width)
-                end = block.cell_of(ends - 1) % width + 1
-                lines.append(
-                    np.stack(
-                        [
-                            row + box.rows.start,
-                            start + box.cols.start,
-                            end + box.cols.start,
-                            row * 0 + strand,
-                        ],
-                        1,
-                    )
-                )
-            table = np.concatenate([found[0], *lines])
-            table = table[np.lexsort((table[:, 1], table[:, 0]))]
-            if place[2] and len(table) and (*table[0, :2], table[0, 3]) == (*place[:2], 0):
-                table = table[1:]
-            found.append(table[: limit - count])
-            count += len(found[-1])
+            table = _hits_among(able, block, bounds, starts, width)
+            table[:, :3] += corner[[0, 1, 1]]
+            skipped = int((table[:given, :2] == place[:2]).all(axis=1).sum())
+            found.append(table[skipped:][: limit - count])
+            count, given = count + len(found[-1]), given - skipped
             if count >= limit:
                 return np.concatenate(found), None
             if time.monotonic() > deadline and starts.end < len(block.text):
-                down, across = divmod(int(block.cell_of(np.array([starts.end]))[0]), width)
-                return np.concatenate(found), (box.rows.start + down, box.cols.start + across, 0)
+                cell = (corner + divmod(block.cell_of(np.array([starts.end]))[0], width)).tolist()
+                if cell > list(place[:2]):
+                    table = np.concatenate(found)
+                    return table, _cursor_at(cell, table, place)
     return np.concatenate(found), None

@@ -204,9 +204,9 @@ export class Find {
     if (/[\s,;]/.test(text)) names.push([{}, listed]);
     if (text.length <= 500) names.push([{ name: text, descriptions: true }, null]);
     if (kind) return kind === "name" ? names : [motif];
-    const pattern = /^<|>$|x\(\d|\[[A-Z]+\]|\{[A-Z]+\}/i.test(text);
+    const pattern = /^<|>$|[x.]\(\d|\[[A-Z]+\]|\{[A-Z]+\}/i.test(text);
     const possible =
-      pattern || (protein ? /^[A-Z*\s-]+$/i : /^[ACGTURYSWKMBDHVNX\s-]+$/i).test(text);
+      pattern || (protein ? /^[A-Z*.\s-]+$/i : /^[ACGTURYSWKMBDHVNX.\s-]+$/i).test(text);
     const plain = /^[ACGTU\s-]{4,}$/i.test(text) && !protein;
     return plain
       ? [motif, ...names]

@@ -1,0 +1,55 @@
+"""A3M insertions: residues that belong to a row's sequence but lie in no column."""
+
+import string
+from dataclasses import dataclass
+
+import numpy as np
+
+from alignview.matrix import Matrix
+from alignview.residues import Array, Cells
+from alignview.spans import Span
+
+_LETTERS = string.ascii_lowercase.encode()
+
+
+@dataclass(frozen=True, slots=True)
+class Insertions:
+    """Those of some rows, with one entry for each inserted residue, in reading order."""
+
+    #: Which of the rows it is in.
+    lines: Array
+    #: The column that it precedes.
+    cols: Array
+    letters: Cells
+
+    @classmethod
+    def parsed(cls, texts: list[bytes]) -> "Insertions":
+        """From each row's `column:residues` pairs."""
+        joined = b" ".join(texts)
+        data = np.frombuffer(joined, np.uint8)
+        places = np.flatnonzero(data >= ord("a"))
+        runs = np.searchsorted(np.flatnonzero(data == ord(":")), places) - 1
+        cols = np.array(joined.translate(None, _LETTERS + b":").split(), np.int64)
+        ends = np.cumsum([len(text) + 1 for text in texts])
+        return cls(np.searchsorted(ends, places, "right"), cols[runs], data[places])
+
+    @classmethod
+    def of(cls, matrix: Matrix, rows: Array) -> "Insertions":
+        """In the store's columns."""
+        return cls.parsed(matrix.insertion_texts(rows) if matrix.base.insertions else [])
+
+    def __len__(self) -> int:
+        return len(self.cols)
+
+    def only(self, chosen: Array) -> "Insertions":
+        return Insertions(self.lines[chosen], self.cols[chosen], self.letters[chosen])
+
+    def within(self, matrix: Matrix, cols: Span) -> "Insertions":
+        """Those between these columns of a view, or beyond one that ends the store; in its own."""
+        first, last = matrix.store_cols(np.array([cols.start, cols.end - 1])).tolist()
+        last += last == matrix.base.shape[1] - 1
+        kept = self.only((self.cols >= first + (first > 0)) & (self.cols <= last))
+        return Insertions(kept.lines, matrix.own_cols(kept.cols), kept.letters)
+
+    def counts(self, rows: int) -> Array:
+        return np.bincount(self.lines, minlength=rows)
