@@ -1,5 +1,6 @@
 import gzip
 
+import numpy as np
 import pytest
 
 import alignview
@@ -149,3 +150,62 @@ def test_real_companions_match_every_row(load, samples, file, companion, rows):
     report = load(samples / "fasta" / file).attach(samples / "companions" / companion)
     assert (report["matched"], report["warnings"]) == (rows, [])
     assert report.get("key") in (None, "#name")
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "last"),
+    [
+        ("20XX-XX-XX", "2000-01-01", "2099-12-31"),
+        ("201X", "2010-01-01", "2019-12-31"),
+        ("2020-1X-XX", "2020-10-01", "2020-12-31"),
+        ("2020-02-2X", "2020-02-20", "2020-02-29"),
+        ("2014/2019", "2014-01-01", "2019-12-31"),
+        ("2014/03", "2014-03-01", "2014-03-31"),
+        ("2014-03-05/2014-06", "2014-03-05", "2014-06-30"),
+        ("21-Oct-1952/15-Feb-1953", "1952-10-21", "1953-02-15"),
+        ("[2010.0:2010.9]", "2010-01-01", "2010-11-25"),
+        ("[2010:2011.0]", "2010-01-01", "2010-12-31"),
+        ("2010.501", "2010-07-02", "2010-07-02"),
+    ],
+)
+def test_a_vague_date_is_the_range_of_days_that_it_may_be(alignment, write, text, first, last):
+    report = alignment.attach(write(f"id\tdate\na1\t{text}\nb2\t1900-03-04\n"))
+    assert (report["fields"], report["warnings"]) == ({"date": "date"}, [])
+    later, earlier = str(np.datetime64(first) + 1), str(np.datetime64(last) - 1)
+    assert names(alignment, filter=by("date", min=first, max=last)) == "a1"
+    assert names(alignment, filter=by("date", min=later)) == ""
+    assert names(alignment, filter=by("date", max=earlier)) == "b2"
+
+
+def test_treetimes_decimal_years_agree_with_the_dates_beside_them(load, samples):
+    alignment = load(samples / "fasta/mpox_2000.fasta.xz")
+    report = alignment.attach(samples / "companions/mpox_2000.metadata.tsv")
+    assert report["fields"]["num_date"] == "date"
+    for bounds in [{"min": "2022-06", "max": "2022-08"}, {"max": "2021"}, {"min": "2022-10-15"}]:
+        kept = [names(alignment, filter=by(field, **bounds)) for field in ("date", "num_date")]
+        assert kept[0] == kept[1] != ""
+
+
+@pytest.mark.parametrize(
+    ("kind", "given"), [("number", ["10", "9", "100"]), ("date", ["2020", "2019-05", "2021"])]
+)
+def test_a_few_unreadable_values_keep_their_text_and_count_as_missing(
+    alignment, write, kind, given
+):
+    records = zip(NAMES, ["pending", *given, "0.x"], strict=True)
+    report = alignment.attach(write(joined("\t", [["id", "v"], *records])))
+    assert report["fields"] == {"v": kind}
+    assert f"2 values that cannot be read as a {kind}" in report["warnings"][0]
+    assert alignment.row_details(0)["metadata"] == {"v": "pending"}
+    assert names(alignment, sort=by("v")) == "c3 b2 d4 a1 e5"
+    assert names(alignment, sort=by("v", descending=True)) == "d4 b2 c3 a1 e5"
+    assert names(alignment, filter=by("v", max=3000)) == "b2 c3 d4"
+    assert names(alignment, filter=by("v", **{"in": [""]})) == "a1 e5"
+
+
+def test_mixed_conventions_and_mostly_words_stay_text(alignment, write):
+    report = alignment.attach(
+        write("id,d,w\na1,13/01/2020,1\nb2,14/01/2020,x\nc3,01/15/2020,y\nd4,02/03/2020,2\n")
+    )
+    assert report["fields"] == {"d": "category", "w": "category"}
+    assert ["written in two ways" in warning for warning in report["warnings"]] == [True]

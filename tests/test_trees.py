@@ -1,6 +1,7 @@
 import io
 import random
 
+import dendropy
 import pytest
 from Bio import Phylo
 
@@ -100,3 +101,19 @@ def test_a_ladder_100000_deep_comes_in_small_tiles(load, write):
     for key in ("tree/0/200/0", "tree/4/9/0", "tree/9/0/0"):
         assert 200 < len(frame(alignment._matrix, key)) < 30_000
     assert alignment.view(filter=[{"by": "clade", "of": [5, 70_000]}]).shape[0] == 70_001
+
+
+@pytest.mark.parametrize("colon", ["[&h=0]:[&rate=0.2]", ":[&rate={1,2}] [x] ", "[&h=0] : "])
+def test_beast_comments_on_either_side_of_a_colon_are_read_as_in_dendropy(load, write, colon):
+    newick = "((1:1.5,3:1.25)[&posterior=0.9]:0.5,2:2.0E0);".replace(":", colon)
+    text = f"#NEXUS\nBegin trees;\n Translate 1 A, 2 B, 3 C;\ntree T = [&R] {newick}\nEnd;\n"
+    alignment, tree = load(fasta(["A"] * 3, "ABC")), dendropy.Tree.get(data=text, schema="nexus")
+    alignment.attach(write(text))
+    view = alignment.view(sort=BY_TREE)
+    assert view.names() == [tip.taxon.label for tip in tree.leaf_node_iter()] == ["A", "C", "B"]
+    lines = branches.lines_in(view._matrix, Span(0, 3), 1)
+    depths = sorted(x * lines["extent"] for _, _, x in lines["level"])
+    assert depths[1:] == pytest.approx(
+        sorted(node.distance_from_root() for node in tree.nodes() if node.parent_node), abs=1e-3
+    )
+    assert branches.clade_at(view._matrix, 0, 0.1)["label"] == "0.9"

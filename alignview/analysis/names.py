@@ -1,8 +1,6 @@
-"""Finding, ordering and matching rows by their names."""
+"""Finding and ordering rows by their names."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,7 +13,6 @@ from alignview.store.reader import Store
 
 ROWS_AT_ONCE = 1 << 16
 SORT_BYTES = 128 << 20
-_RANGE = re.compile(r"/\d+-\d+$")
 
 
 def _pieces(store: Store) -> Iterator[Span]:
@@ -80,60 +77,3 @@ def ranks(store: Store) -> Array:
         start += width
         if start >= longest or rank.max() == count - 1:
             return rank
-
-
-def _loose(name: str) -> str:
-    """Trees and tables often respell a name: blanks as underscores, or without its range."""
-    name = name if name.isascii() else unicodedata.normalize("NFC", name)
-    return (_RANGE.sub("", name) if "/" in name else name).replace(" ", "_").lower()
-
-
-class NameIndex:
-    """Matches other files' names to rows, holding only a hash of each."""
-
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._indexes: dict[str, Array] = {}
-        self._sorted: Array | None = None
-
-    def _row_keys(self, way: str) -> Array:
-        if way not in self._indexes:
-            read: Callable[[bytes], str] = {
-                "exact": lambda header: name_in(header).decode(errors="replace"),
-                "header": lambda header: _loose(header.decode(errors="replace")),
-                "loose": lambda header: _loose(name_in(header).decode(errors="replace")),
-            }[way]
-            hashes = (
-                map(hash, map(read, self._store.headers.read(rows)))
-                for rows in _pieces(self._store)
-            )
-            self._indexes[way] = np.concatenate([np.fromiter(piece, np.int64) for piece in hashes])
-        return self._indexes[way]
-
-    def count_known(self, names: Sequence[str]) -> int:
-        """How many of these names may be a row's."""
-        if self._sorted is None:
-            self._sorted = np.sort(np.r_[self._row_keys("loose"), self._row_keys("header")])
-        keys = np.fromiter((hash(_loose(name)) for name in names if name), np.int64)
-        places = np.searchsorted(self._sorted, keys).clip(max=len(self._sorted) - 1)
-        return int((self._sorted[places] == keys).sum())
-
-    def entries(self, names: Sequence[str]) -> Array:
-        """For each row, the index of the first of these names that is its own, or -1."""
-        found = np.full(self._store.shape[0], -1, np.int64)
-        for way in ("exact", "header", "loose"):
-            lacking = np.flatnonzero(found < 0)
-            if not len(lacking) or not len(names):
-                break
-            spellings = names if way == "exact" else map(_loose, names)
-            keys, first, counts = np.unique(
-                np.fromiter(map(hash, spellings), np.int64), return_index=True, return_counts=True
-            )
-            wanted = self._row_keys(way)[lacking]
-            places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
-            hit = (keys[places] == wanted) & (wanted != hash(""))
-            if way != "exact":
-                # A respelling must point to one entry, and not to one that has its exact row.
-                hit &= (counts[places] == 1) & ~np.isin(first[places], found)
-            found[lacking[hit]] = first[places[hit]]
-        return found

@@ -175,7 +175,9 @@ def _insertions_in(matrix: Matrix | None, box: Box, width: int) -> Insertions:
         return Insertions.parsed([])
     found = Insertions.of(matrix, box.rows.indices).within(matrix, matrix.everything.cols)
     end = box.cols.start + width
-    found = found.only((found.cols >= box.cols.start) & (found.cols < end + (end == matrix.shape[1])))
+    found = found.only(
+        (found.cols >= box.cols.start) & (found.cols < end + (end == matrix.shape[1]))
+    )
     return Insertions(found.lines, found.cols - box.cols.start, found.letters)
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from alignview.analysis.names import NameIndex
 from alignview.analysis.numbering import numbering
 from alignview.context import feature_files
 from alignview.context.attached import EXAMPLES, AttachOptions, lines_of, load
 from alignview.context.feature_files import Feature
+from alignview.context.name_matching import NameIndex
 from alignview.errors import AlignviewError, counted, quoted
 from alignview.formats.reading import Reading
 from alignview.matrix import Matrix
@@ -60,7 +60,7 @@ def _rows_of(
             [f"{s}.1" for s in sequences],
         )
     ):
-        entries = index.entries(spellings)
+        entries = index.match(spellings).entries
         for entry, row in zip(*np.unique(entries, return_index=True), strict=True):
             if entry >= 0:
                 for sequence in sequences if chosen else [sequences[entry]]:

@@ -6,14 +6,14 @@ from typing import IO, Any
 
 import numpy as np
 
-from alignview.errors import AlignviewError
+from alignview.context.name_matching import Matches
+from alignview.errors import AlignviewError, counted, quoted
 from alignview.formats.archives import plain_blocks
 from alignview.formats.reading import Reading
 from alignview.formats.text import text_blocks
 from alignview.memory import kept
 from alignview.options import check_choice
 from alignview.records import split_header
-from alignview.residues import Array
 from alignview.store.reader import Store
 from alignview.store.sidecar import Pack, read_pack
 
@@ -70,14 +70,26 @@ def lines_of(blocks: Iterator[str]) -> Iterator[str]:
         yield rest
 
 
-def match_report(store: Store, entries: Array, names: Sequence[str]) -> dict[str, Any]:
-    """`entries` has, for each row, the index of its name among the file's, or -1."""
+def match_report(
+    store: Store, matches: Matches, names: Sequence[str], reading: Reading
+) -> dict[str, Any]:
+    entries = matches.entries
+    if len(doubtful := matches.ambiguous):
+        example = quoted(split_header(store.header_texts(doubtful[:1])[0])[0])
+        cause = (
+            f"{counted(len(doubtful), 'row')}, such as {example}, could be matched in more than "
+            "one way. Spell the names in both files alike."
+        )
+        if (entries < 0).all():
+            raise AlignviewError(f"{reading.name}: {cause}")
+        reading.findings.warn(f"Left unmatched: {cause}")
     lacking = np.flatnonzero(entries < 0)
     used = np.zeros(len(names), bool)
     used[entries[entries >= 0]] = True
     return {
         "rows": store.shape[0],
         "matched": store.shape[0] - len(lacking),
+        "rules": matches.rules,
         "unmatched_rows": [
             split_header(text)[0] for text in store.header_texts(lacking[:EXAMPLES])
         ],

@@ -98,6 +98,9 @@ def summary(report: Report) -> str:
         parts = [f"{counted(report['features'], 'feature')} placed on {rows}"]
     else:
         parts = [f"{report['matched']:,} of {counted(report['rows'], 'row')} matched"]
+        rules = report.get("rules", {})
+        ways = [f"{count:,} by {rule}" for rule, count in rules.items() if rule != "exact"]
+        parts[0] += f" ({'; '.join(ways)})" if ways else ""
         if lacking := report["rows"] - report["matched"]:
             parts.append(f"{lacking:,} did not{examples(report['unmatched_rows'])}")
     if report.get("extra"):

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from alignview.analysis.names import NameIndex
 from alignview.analysis.spec import Part
-from alignview.context import values
+from alignview.context import dates, values
 from alignview.context.attached import AttachOptions, load, match_report, require
+from alignview.context.name_matching import NameIndex
 from alignview.context.table import Column, Table, read_table
 from alignview.errors import AlignviewError, counted, quoted
 from alignview.formats.reading import Reading
@@ -36,16 +36,19 @@ def _key_column(table: Table, index: NameIndex, reading: Reading, key: str | Non
         known = ", ".join(map(quoted, headings[:30]))
         raise AlignviewError(f"{reading.name}: the key {quoted(key)} is not one of: {known}.")
     samples = [column.texts[:: 1 + len(column.texts) // KEY_SAMPLE] for column in table.columns]
-    scores = [
-        index.count_known(sample) * len(column.texts) / len(sample)
-        for sample, column in zip(samples, table.columns, strict=True)
-    ]
+    weights = np.array([len(c.texts) / len(s) for s, c in zip(samples, table.columns, strict=True)])
+    scores = weights * list(map(index.count_known, samples))
+    # The other rules take several times as long, so they are tried only if this finds little.
+    if 2 * scores.max() <= min(index.rows, len(table.columns[0].codes)):
+        scores = scores / 2 + weights * list(map(index.count_alike, samples))
     return table.columns[int(np.argmax(scores))]
 
 
 def _has_header(table: Table, key: Column, index: NameIndex) -> bool:
     """Unless the first record names a row, or is plainly of a kind with those below it."""
-    if index.count_known([key.first]):
+    if index.count_known([key.first]) or (
+        not index.count_known(key.texts[:KEY_SAMPLE]) and index.count_alike([key.first])
+    ):
         return False
 
     def shape(text: str) -> str:
@@ -62,11 +65,12 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachO
     key = _key_column(table, index, reading, options.key)
     header = _has_header(table, key, index) if options.header is None else options.header
     names = [key.texts[code] for code in key.codes[header:].tolist()]
-    entries = index.entries(names)
+    matches = index.match(names)
+    entries, matched = matches.entries, match_report(store, matches, names, reading)
     if (entries < 0).all():
         raise AlignviewError(
             f"{reading.name}: no field holds the names of this alignment's rows, such as "
-            f"{quoted(match_report(store, entries, names)['unmatched_rows'][0])}. "
+            f"{quoted(matched['unmatched_rows'][0])}. "
             "Check that the table is for this alignment."
         )
     if len(table.columns) < 2:
@@ -86,16 +90,20 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachO
             name += f" ({number})"
         codes = np.where(entries >= 0, column.codes[header:][entries], -1)
         # Every record is evidence of the type, matched or not.
-        used = np.unique(column.codes[header:])
+        used, records = np.unique(column.codes[header:], return_counts=True)
         texts = [column.texts[code] for code in used.tolist()]
-        kind, ranges = values.infer(name, texts, table.separator, options, reading.findings.warn)
+        kind, ranges = values.infer(
+            name, texts, records.tolist(), table.separator, options, reading.findings.warn
+        )
         about, parts = _field(
             kind, texts, ranges, np.where(codes >= 0, np.searchsorted(used, codes), -1)
         )
+        if kind == "date" and any(map(dates.shows_decimal_years, texts)):
+            about["decimal_years"] = True
         arrays |= {f"{len(fields)}_{part}": array for part, array in parts.items()}
         fields.append({"name": name, **about})
     label = key.first if header else None
-    report = match_report(store, entries, names) | {
+    report = matched | {
         "key": label,
         "fields": {f["name"]: f["type"] for f in fields},
     }
@@ -112,7 +120,10 @@ def _field(
         for at in np.flatnonzero(counts).tolist()
         if not (values.is_missing(texts[at]) if ranges else texts[at] in ("", "?"))
     ]
+    unread = [at for at in kept if ranges and ranges[at] is values.NOTHING]
+    kept = sorted(set(kept) - set(unread))
     kept.sort(key=ranges.__getitem__ if ranges else lambda at: texts[at])
+    readable, kept = len(kept), kept + unread
     recode = np.full(len(texts) + 1, -1, np.int32)
     recode[kept] = range(len(kept))
     texts, counts = [texts[at] for at in kept], counts[kept]
@@ -122,12 +133,15 @@ def _field(
         **pack_texts("texts", texts),
     }
     about: dict[str, Any] = {"type": kind, "distinct": len(texts)}
-    if ranges and kept:
+    if ranges and readable:
         low, high = parts["ranges"] = np.array([ranges[at] for at in kept], np.float64).T
         middle = (low + high) / 2
-        place = (middle - middle.min()) / (np.ptp(middle) or 1)
-        parts["shades"] = np.round(1 + (RAMP - 1) * place).astype(np.uint8)
-        ends = [middle.min(), middle.max()]
+        # A date such as 20XX would stretch the colours, and is too vague to have one.
+        shown = high - low <= max(366, np.nanmin(high - low))
+        ends = middle[shown].min(), middle[shown].max()
+        shown |= (low >= ends[0]) & (high <= ends[1])
+        place = (middle - ends[0]) / (ends[1] - ends[0] or 1)
+        parts["shades"] = np.where(shown, np.round(1 + (RAMP - 1) * place), 0).astype(np.uint8)
         about["ends"] = [
             str(date.fromordinal(int(v))) if kind == "date" else f"{v:.4g}" for v in ends
         ]
@@ -147,6 +161,7 @@ class Field:
             n.removeprefix(prefix): a for n, a in pack.arrays.items() if n.startswith(prefix)
         }
         self.type: str = pack.about["fields"][number]["type"]
+        self.decimal_years: bool = pack.about["fields"][number].get("decimal_years", False)
         #: For each row of the store, the index of its text, or -1.
         self.codes = self._arrays["codes"]
         self.texts = PackedTexts(self._arrays, "texts")
@@ -169,7 +184,11 @@ class Field:
     def sort_key(self) -> Array:
         if self.type == "number":
             return self.bounds()[0]
-        return np.where(self.codes >= 0, self.codes, np.nan)
+        return np.where(self.missing(), np.nan, self.codes)
+
+    def missing(self) -> Array:
+        """Rows with no value, or with one that could not be read."""
+        return np.isnan(self.bounds()[0]) if "ranges" in self._arrays else self.codes < 0
 
     def commonest(self, limit: int) -> list[dict[str, Any]]:
         counts = self._arrays["counts"]
@@ -197,7 +216,9 @@ def _bound(field: Field, part: Part, key: str) -> float:
         return part.number(key)
     if field.type != "date":
         raise part.fault(key, f"needs a field of numbers or dates, and this one is {field.type}")
-    if not (days := values.parse_date(str(part.get(key)))):
+    text = str(part.get(key))
+    decimal = isinstance(part.get(key), float) or dates.shows_decimal_years(text)
+    if not (days := dates.parse_date(text, decimal=decimal or field.decimal_years)):
         raise part.fault(key, "must be a date such as 2022, 2022-10 or 2022-10-31")
     return days[key == "max"]
 
@@ -215,7 +236,8 @@ def row_filter(store: Store, part: Part) -> Callable[[], Array]:
 
         def among() -> Array:
             texts = [str(value) for value in given]
-            found = np.isin(field.codes, field.texts.indices_of(texts) + [-1] * ("" in texts))
+            found = np.isin(field.codes, field.texts.indices_of(texts))
+            found |= field.missing() & ("" in texts)
             numbers = [
                 value for value in given if not isinstance(value, str) and abs(value) < 1e300
             ]

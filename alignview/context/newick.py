@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from alignview import progress
-from alignview.analysis.names import NameIndex
 from alignview.context.attached import AttachOptions, match_report
+from alignview.context.name_matching import NameIndex
 from alignview.errors import AlignviewError, quoted
 from alignview.formats.reading import Reading
 from alignview.store.packed_text import pack_texts
@@ -19,7 +19,8 @@ from alignview.store.sidecar import Pack
 _COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 _QUOTED = r"'(?:[^']++|'')*+'|\"[^\"]*+\""
 _TOKEN = re.compile(
-    rf"\s*+([(),;]|:\s*+[^\s(),;:\[]*+|{_QUOTED}|{_COMMENT}|[^(),;:\[\]'\"][^(),;:\[\]]*+|\S)"
+    rf"\s*+([(),;]|:\s*+(?:{_COMMENT}\s*+)*+[^\s(),;:\[]*+|{_QUOTED}|{_COMMENT}"
+    r"|[^(),;:\[\]'\"][^(),;:\[\]]*+|\S)"
 )
 _SUPPORT = re.compile(r"(?:^\[|\b(?:posterior|prob|B|support)=)([\d.]+(?:[eE]-?\d+)?)[,:\]]")
 _NEXUS_WORD = re.compile(rf"{_COMMENT}|{_QUOTED}|[;=,]|[^\s;=,\[]+")
@@ -75,6 +76,10 @@ def _parse(text: str, start: int, reading: Reading) -> _Parsed:
         line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
         return reading.fault(f"line {line:,}, character {column:,}", cause)
 
+    def note_support(comment: str) -> None:
+        if node + 1 < len(parents) and not labels[node] and (support := _SUPPORT.search(comment)):
+            labels[node] = support[1]
+
     fresh = True
     for match in _TOKEN.finditer(text, start):
         token = match[1]
@@ -97,6 +102,11 @@ def _parse(text: str, start: int, reading: Reading) -> _Parsed:
             if node < 0:
                 raise fault("this ')' closes nothing. Check the brackets.")
         elif mark == ":":
+            # BEAST 1 writes a branch's comment between the colon and the length.
+            if "]" in token:
+                comments, _, rest = token.rpartition("]")
+                note_support(f"{comments[1:].lstrip()}]")
+                token = f":{rest.strip()}"
             try:
                 lengths[node] = length = float(token[1:] or 0)
             except ValueError:
@@ -113,8 +123,8 @@ def _parse(text: str, start: int, reading: Reading) -> _Parsed:
             raise fault(f"this {quoted(mark)} has no partner. Check that the file is whole.")
         elif mark != "[":
             labels[node], fresh = _unquoted(token), False
-        elif node + 1 < len(parents) and not labels[node] and (support := _SUPPORT.search(token)):
-            labels[node] = support[1]
+        else:
+            note_support(token)
     if node or len(parents) == 1:
         cause = (
             "ends with brackets open. Check that it is whole"
@@ -146,7 +156,8 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, _: AttachOptions
     tips = np.flatnonzero(is_tip).astype(np.int32)
     names = [tree.labels[node] for node in tips.tolist()]
     names = [numbered.get(name, name) for name in names] if numbered else names
-    entries = NameIndex(store).entries(names)
+    matches = NameIndex(store).match(names)
+    entries, report = matches.entries, match_report(store, matches, names, reading)
     if (entries < 0).all():
         raise AlignviewError(
             f"{reading.name}: no tip is named as a row is. The first tip is {quoted(names[0])}. "
@@ -176,4 +187,4 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, _: AttachOptions
         **pack_texts("labels", tree.labels),
     }
     about = {"measured": tree.measured, "in_store_order": bool((np.diff(ranks) >= 0).all())}
-    return Pack(arrays, about | {"report": match_report(store, entries, names)})
+    return Pack(arrays, about | {"report": report})

@@ -42,10 +42,12 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachO
         )
 
     def numbers(column: Column) -> Array | None:
-        used, codes = np.unique(column.codes[header:], return_inverse=True)
+        used, codes, counts = np.unique(
+            column.codes[header:], return_inverse=True, return_counts=True
+        )
         texts = [column.texts[code] for code in used.tolist()]
         kind, ranges = values.infer(
-            column.first, texts, table.separator, options, reading.findings.warn
+            column.first, texts, counts.tolist(), table.separator, options, reading.findings.warn
         )
         return np.array(ranges)[codes, 0] if kind == "number" else None
 

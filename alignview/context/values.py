@@ -1,23 +1,15 @@
 """Tells numbers, dates and categories apart. Where two readings fit, it takes neither."""
 
-import calendar
 import math
 import re
 from collections.abc import Callable
-from datetime import date
+from functools import partial
 
 from alignview.context.attached import AttachOptions
-from alignview.errors import quoted
+from alignview.context.dates import parse_date, shows_decimal_years
+from alignview.errors import counted, quoted
 
 MISSING = {"", "?", "-", "n/a", "nan", "null", "none", "#n/a", "xxxx-xx-xx", "missing", "unknown"}
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_TIME = r"(?:[T ]\d\d?:\d\d\S*(?: [AP]M)?)?"
-_YEAR_FIRST = re.compile(
-    rf"(\d{{4}})(?:([-/.])(\d\d?|XX|\?\?)(?:\2(\d\d?|XX|\?\?){_TIME})?)?", re.I
-)
-_YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(\d{{4}}){_TIME}")
-_DAY_MONTH = re.compile(r"(?:(\d\d?)[- ])?([A-Za-z]{3})[a-z]*\.?[- ](\d{4})")
-_MONTH_DAY = re.compile(r"([A-Za-z]{3})[a-z]*\.? (\d\d?),? (\d{4})")
 _NUMBERS = {
     mark: re.compile(
         rf"[-+−]?(?:[1-9]\d{{0,2}}(?:[{groups} ']\d{{3}})+|0|[1-9]\d*|(?=[{point}]\d))"
@@ -29,6 +21,10 @@ _NUMBERS = {
 #: The least and greatest number that a value may stand for. Dates count days.
 Range = tuple[float, float]
 NOTHING = (math.nan, math.nan)
+#: A field is still numbers or dates with this many values that are not, or else this share.
+FEW, FEW_SHARE = 3, 0.2
+
+Parser = Callable[[str, str], Range | None]
 
 
 def is_missing(text: str) -> bool:
@@ -43,75 +39,69 @@ def parse_number(text: str, mark: str = "point") -> Range | None:
     return (value, value) if math.isfinite(value) else None
 
 
-def parse_date(text: str, order: str = "") -> Range | None:
-    """A whole or partial date. Without an order, a numeric one with its year last is not read."""
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = match[1], match[3], match[4]
-    elif order and (match := _YEAR_LAST.fullmatch(text)):
-        year, month, day = match.group(4, 3, 1) if order == "dmy" else match.group(4, 1, 3)
-    elif match := _DAY_MONTH.fullmatch(text):
-        year, month, day = match.group(3, 2, 1)
-    elif match := _MONTH_DAY.fullmatch(text):
-        year, month, day = match.group(3, 1, 2)
-    else:
-        return None
-    try:
-        if not month or month.upper() in ("XX", "??", "00"):
-            return date(int(year), 1, 1).toordinal(), date(int(year), 12, 31).toordinal()
-        number = int(month) if month.isdigit() else _MONTHS.index(month.lower()) + 1
-        exact = int(day) if day and day.isdigit() else 0
-        days = (exact or 1, exact or calendar.monthrange(int(year), number)[1])
-        first, last = (date(int(year), number, d).toordinal() for d in days)
-    except ValueError:
-        return None
-    return first, last
-
-
-def _all(
-    texts: list[str], parse: Callable[[str, str], Range | None], way: str
-) -> list[Range] | None:
-    ranges = []
-    for text in texts:
-        if (parsed := NOTHING if is_missing(text) else parse(text, way)) is None:
-            return None
-        ranges.append(parsed)
-    return ranges
+def _readings(
+    counts: dict[str, int], parse: Parser, ways: list[str], most: float
+) -> tuple[list[dict[str, Range | None]], list[str]] | None:
+    """Each way's reading of the texts, and those that no way reads; None if they are too many."""
+    readings: list[dict[str, Range | None]] = [{} for _ in ways]
+    unread = []
+    for text, count in counts.items():
+        for way, reading in zip(ways, readings, strict=True):
+            reading[text] = parse(text, way)
+        if not any(reading[text] for reading in readings):
+            unread.append(text)
+            if (most := most - count) < 0:
+                return None
+    return readings, unread
 
 
 def infer(
-    name: str, texts: list[str], separator: str, options: AttachOptions, warn: Callable[[str], None]
+    name: str,
+    texts: list[str],
+    records: list[int],
+    separator: str,
+    options: AttachOptions,
+    warn: Callable[[str], None],
 ) -> tuple[str, list[Range] | None]:
-    """A field's type, "number", "date" or "text", and what each distinct text stands for."""
-    given = [text for text in texts if not is_missing(text)]
-    if not given:
-        return "text", None
-    kinds = [
+    """A field's type, "number", "date" or "text", and what each distinct text stands for.
+
+    `records` counts those that have each text.
+    """
+    counts = {text: n for text, n in zip(texts, records, strict=True) if not is_missing(text)}
+    total, field = sum(counts.values()), f"The field {quoted(name)}"
+    dates = partial(parse_date, decimal=any(map(shows_decimal_years, counts)))
+    kinds: list[tuple[str, Parser, list[str]]] = [
         ("number", parse_number, [options.decimal] if options.decimal else ["point", "comma"]),
-        ("date", parse_date, [options.dates] if options.dates else ["dmy", "mdy"]),
+        ("date", dates, [options.dates] if options.dates else ["dmy", "mdy"]),
     ]
-    for kind, parse, ways in kinds:
-        readings = list(filter(None, (_all(texts, parse, way) for way in ways)))
-        differing = (
-            [text for text, a, b in zip(texts, readings[0], readings[-1], strict=True) if a != b]
-            if readings
-            else []
+    kind, odd = "text", (total + 1) // 2
+    for tried, parse, ways in kinds:
+        if odd and (found := _readings(counts, parse, ways, odd - 1)):
+            kind, (readings, unread) = tried, found
+            odd = sum(counts[text] for text in unread)
+    if kind == "text":
+        return kind, None
+    if odd > max(FEW, FEW_SHARE * total):
+        warn(f"{field} is kept as text, because {quoted(unread[0])} is no {kind}.")
+        return "text", None
+
+    # A value that only the other way reads is a sign of mixed conventions, not a slip.
+    whole = [each for each in readings if sum(not v for v in each.values()) == len(unread)]
+    first, last = (whole or readings)[0], (whole or readings)[-1]
+    differing = [text for text in counts if first[text] != last[text]]
+    # 1.234 is a fraction, except in a file whose semicolons mark it as European.
+    usual = kind == "number" and separator != ";" and not any("," in text for text in differing)
+    if differing and not (usual and whole):
+        choice = "dates to dmy or mdy" if kind == "date" else "decimal to point or comma"
+        cause = f"{quoted(differing[0])} can be read" if whole else "its values are written"
+        warn(
+            f"{field} is kept as text, because {cause} in two ways. "
+            f"To settle it, set the option {choice}."
         )
-        # 1.234 is a fraction, except in a file whose semicolons mark it as European.
-        usual = kind == "number" and separator != ";" and not any("," in text for text in differing)
-        if readings and (not differing or usual):
-            return kind, readings[0]
-        if readings:
-            choice = "dates to dmy or mdy" if kind == "date" else "decimal to point or comma"
-            warn(
-                f"The field {quoted(name)} is kept as text, because {quoted(differing[0])} can be "
-                f"read in two ways. To settle it, set the option {choice}."
-            )
-            return "text", None
-    for kind, parse, ways in kinds:
-        odd = [text for text in given[:1000] if not any(parse(text, way) for way in ways)]
-        if 0 < len(odd) < len(given[:1000]) / 2:
-            warn(
-                f"The field {quoted(name)} is kept as text, because {quoted(odd[0])} is no {kind}."
-            )
-            break
-    return "text", None
+        return "text", None
+    if unread:
+        warn(
+            f"{field} has {counted(odd, 'value')} that cannot be read as a {kind}, such as "
+            f"{quoted(unread[0])}. Such a value sorts and filters as missing."
+        )
+    return kind, [first.get(text) or NOTHING for text in texts]
