@@ -1,6 +1,7 @@
 """The object that Python users hold, and that the command line and the server call."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, Self
@@ -172,9 +173,15 @@ class Alignment:
         dpi: int = 300,
         correction: bool = False,
     ) -> Iterator[bytes]:
-        """The bytes of a file, piece by piece. The options after `format` are for figures."""
+        """The bytes of a file, piece by piece. The options after `format` are for figures.
+
+        What the format cannot keep is issued as a warning, before the first piece.
+        """
         options = ExportOptions(format, wrap, logo_only, colours, dpi, correction)
-        return export.stream(self._matrix, self._box(rows, cols), options)
+        prepared = export.prepare(self._matrix, self._box(rows, cols), options)
+        for warning in prepared.warnings:
+            warnings.warn(f"{self.name}: {warning}", stacklevel=2)
+        return prepared.pieces
 
     def view(self, spec: Mapping[str, Any] | None = None, /, **parts: Any) -> "Alignment":
         """A view of the store, from the JSON that `POST /views` takes."""

@@ -194,6 +194,11 @@ class Import:
     def _take_findings(self, store: Store) -> None:
         findings = self._reading.findings
         findings.format, findings.partitions = store.format, store.partitions
+        findings.chains = store.chains
+        if store.has_markup:
+            findings.file_markup = self._reading.scratch / "markup"
+            with findings.file_markup.open("wb") as file:
+                file.writelines(store.file_markup())
         alphabet = self._reading.options.alphabet or store.alphabet
         self._reading.options = replace(self._reading.options, alphabet=alphabet)
         findings.warnings = [text for text in store.warnings if "--alphabet" not in text]
@@ -204,8 +209,9 @@ class Import:
         for band, cols, cells in store.in_row_order():
             self._advance(READING_SHARE * band.start / store.shape[0])
             inserted = store.insertions.read(band) if store.insertions else None
+            markup = store.row_markup.read(band) if store.row_markup else None
             rows = list(map(np.ndarray.tobytes, cells))
-            yield Rows(store.headers.read(band), rows, cols.start > 0, inserted)
+            yield Rows(store.headers.read(band), rows, cols.start > 0, inserted, markup)
 
 
 def import_to(

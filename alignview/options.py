@@ -11,7 +11,7 @@ PHYLIP_LAYOUTS = tuple(
     for names in ("relaxed", "strict")
     for order in ("interleaved", "sequential")
 )
-FORMATS = ("fasta", "a2m", "a3m", "clustal", "stockholm", "phylip", "nexus", "msf", "pir")
+FORMATS = ("fasta", "a2m", "a3m", "clustal", "stockholm", "phylip", "nexus", "msf", "pir", "xmfa")
 FORMATS_AND_LAYOUTS = FORMATS + PHYLIP_LAYOUTS
 EXPORT_FORMATS = (
     "fasta",

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 _BLANK = re.compile(r"[ \t]+")
 #: The end of a name such as P0DTC2/319-541, which numbers the row's first and last residues.
@@ -18,6 +19,8 @@ class Rows:
     continues: bool = False
     #: For each row, its insertions as `column:residues`, separated by blanks.
     insertions: list[bytes] | None = None
+    #: For each row, its Stockholm lines as `GS tag text` or `GR tag values`, in the file's order.
+    markup: list[bytes] | None = None
 
 
 @dataclass(slots=True)
@@ -31,6 +34,10 @@ class Findings:
     tracks: dict[str, bytes] = field(default_factory=dict)
     #: Named sets of columns, as starts, ends and steps.
     partitions: dict[str, list[tuple[int, int, int]]] = field(default_factory=dict)
+    #: The length and number of copies of each chain of a ColabFold complex.
+    chains: list[tuple[int, int]] = field(default_factory=list)
+    #: A scratch file of Stockholm's #=GF lines, each after a line feed.
+    file_markup: Path | None = None
 
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -77,7 +77,7 @@ def test_a_download_has_a_safe_name_and_a_bad_one_is_an_error(client, upload):
     root = upload(["ACGT", "AGGT"], name='a"b;\r\nc.fa')
     response = client.get(f"{root}/export?format=clustal&row_start=1")
     assert response.headers["Content-Disposition"] == 'attachment; filename="a_b_r_nc.aln"'
-    assert response.text.split()[-2:] == ["s1", "AGGT"]
+    assert response.text.split()[-3:] == ["s1", "AGGT", "****"]
     assert "fasta" in client.get(f"{root}/export?format=doc").json["error"]
 
 

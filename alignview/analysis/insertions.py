@@ -44,11 +44,15 @@ class Insertions:
     def only(self, chosen: Array) -> "Insertions":
         return Insertions(self.lines[chosen], self.cols[chosen], self.letters[chosen])
 
-    def within(self, matrix: Matrix, cols: Span) -> "Insertions":
-        """Those between these columns of a view, or beyond one that ends the store; in its own."""
+    def among(self, matrix: Matrix, cols: Span) -> Array:
+        """Which are between these columns of a view, or beyond one that ends the store."""
         first, last = matrix.store_cols(np.array([cols.start, cols.end - 1])).tolist()
         last += last == matrix.base.shape[1] - 1
-        kept = self.only((self.cols >= first + (first > 0)) & (self.cols <= last))
+        return np.asarray((self.cols >= first + (first > 0)) & (self.cols <= last))
+
+    def within(self, matrix: Matrix, cols: Span) -> "Insertions":
+        """Those, in the view's own columns."""
+        kept = self.only(self.among(matrix, cols))
         return Insertions(kept.lines, matrix.own_cols(kept.cols), kept.letters)
 
     def counts(self, rows: int) -> Array:

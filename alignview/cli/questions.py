@@ -11,7 +11,7 @@ import click
 from alignview.cli import parameters
 from alignview.cli.parameters import Command, Decorator
 from alignview.cli.sources import opened, viewed
-from alignview.cli.terminal import watching
+from alignview.cli.terminal import warn, watching
 from alignview.options import EXPORT_FORMATS, ExportOptions, ReadOptions
 from alignview.spans import Box
 
@@ -93,13 +93,15 @@ def stats(matrix: "Matrix", cols: str | None, correction: bool) -> Iterator[byte
 @_on_a_view("--input-format")
 def export(matrix: "Matrix", rows: str | None, cols: str | None, **options: Any) -> Iterator[bytes]:
     """Write FILE, or a block of it, as an alignment, a table or a figure."""
-    from alignview.export import stream
+    from alignview.export import prepare
 
     box = Box(
         parameters.span("--rows", rows, matrix.shape[0]),
         parameters.span("--cols", cols, matrix.shape[1]),
     )
-    return stream(matrix, box, ExportOptions(**options))
+    prepared = prepare(matrix, box, ExportOptions(**options))
+    warn(matrix.base.name, prepared.warnings)
+    return prepared.pieces
 
 
 @click.command()

@@ -1,12 +1,15 @@
 """Writes a block of a store or a view as a file, piece by piece."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
-from alignview.errors import AlignviewError
-from alignview.export import sequences, tables
+from alignview.errors import AlignviewError, quoted
+from alignview.export import clustal, fasta, nexus, phylip, stockholm, tables
+from alignview.export.block import Block
 from alignview.matrix import Matrix
 from alignview.options import ExportOptions
 from alignview.spans import Box
+from alignview.store.reader import Store
 
 #: Each format's file extension and media type.
 FILE_TYPES = {
@@ -21,25 +24,48 @@ FILE_TYPES = {
     "svg": ("svg", "image/svg+xml"),
     "png": ("png", "image/png"),
 }
-_WRITERS: dict[str, Callable[[Matrix, Box], Iterator[bytes]]] = {
-    "fasta": sequences.fasta,
-    "fasta-ungapped": sequences.ungapped,
-    "a3m": sequences.a3m,
-    "clustal": sequences.clustal,
-    "stockholm": sequences.stockholm,
-    "phylip": sequences.phylip,
-    "nexus": sequences.nexus,
+_WRITERS: dict[str, Callable[[Block], Iterator[bytes]]] = {
+    "fasta": fasta.aligned,
+    "fasta-ungapped": fasta.ungapped,
+    "a3m": fasta.a3m,
+    "clustal": clustal.write,
+    "stockholm": stockholm.write,
+    "phylip": phylip.write,
+    "nexus": nexus.write,
 }
 
 
-def stream(matrix: Matrix, box: Box, options: ExportOptions) -> Iterator[bytes]:
-    """A fault in the request is raised at once, before any bytes."""
+@dataclass(frozen=True, slots=True)
+class Export:
+    #: What the file does not keep, or has changed.
+    warnings: list[str]
+    pieces: Iterator[bytes]
+
+
+def _losses(store: Store, form: str) -> Iterator[str]:
+    """What the store has besides its rows, and the format has no place for."""
+    marked = store.row_markup or any(store.file_markup())
+    tracks = ", ".join(map(quoted, store.track_names[:5]))
+    if store.insertions and form not in ("a3m", "fasta-ungapped"):
+        yield "The residues of A3M insertions are left out. A3M and FASTA without gaps keep them."
+    if tracks and form != "stockholm":
+        yield f"Annotation lines such as {tracks} are left out. Stockholm keeps them."
+    if marked and form != "stockholm":
+        yield "The #=GF, #=GS and #=GR lines are left out. Stockholm keeps them."
+    if store.partitions and form != "nexus" and not (store.chains and form == "a3m"):
+        yield "The partitions are left out. NEXUS keeps them."
+
+
+def prepare(matrix: Matrix, box: Box, options: ExportOptions) -> Export:
+    """A fault in the request is raised at once, and the warnings are known before any bytes."""
     if not len(box.rows) or not len(box.cols):
         raise AlignviewError("There are no cells to export. Choose at least one row and column.")
+    block = Block(matrix, box)
     if options.format in ("svg", "png"):
         from alignview.export.figure import figure
 
-        return iter([figure(matrix, box, options)])
+        return Export(block.warnings, figure(block, options))
     if options.format == "tsv":
-        return tables.stats_table(matrix, box.cols, options.correction)
-    return _WRITERS[options.format](matrix, box)
+        return Export([], tables.stats_table(matrix, box.cols, options.correction))
+    pieces = _WRITERS[options.format](block)
+    return Export([*block.warnings, *_losses(matrix.base, options.format)], pieces)

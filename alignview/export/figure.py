@@ -4,6 +4,9 @@ import io
 import math
 import threading
 import warnings
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -19,12 +22,13 @@ from matplotlib.transforms import Affine2D
 
 from alignview.errors import AlignviewError, printable
 from alignview.export import colours
+from alignview.export.block import Block
+from alignview.export.headers import Headers
 from alignview.limits import Limits
-from alignview.matrix import Matrix
 from alignview.options import ExportOptions
 from alignview.records import split_header
 from alignview.residues import STANDARD, Array, ColumnStats
-from alignview.spans import Box, Span, blocks_in
+from alignview.spans import Span, blocks_in
 
 CELL_WIDTH, CELL_HEIGHT, FONT = 8.0, 10.0, 7.0
 MARGIN, BETWEEN_BLOCKS, RULER, HEAT = 12.0, 14.0, 14.0, 10.0
@@ -42,6 +46,12 @@ _STYLE: Any = {
 }
 #: Matplotlib's settings and fonts are shared by all threads.
 _drawing = threading.Lock()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 @cache
@@ -116,17 +126,34 @@ class _Sheet:
             self._axes.add_collection(letters, autolim=False)
 
 
+def _shortened(name: str) -> str:
+    """Without its middle, since names that start alike differ at their ends."""
+    half = LONGEST_NAME // 2
+    return name if len(name) <= LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
+
+
+def _row_names(block: Block) -> list[str]:
+    """A name that repeats has its description, and if that is not enough its row's number."""
+    pairs = list(map(split_header, Headers(block)(block.box.rows)))
+    uses = Counter(name for name, _ in pairs)
+    names = [name if uses[name] == 1 else f"{name} {text}".strip() for name, text in pairs]
+    names = [_shortened(printable(name.replace("\t", " "))) for name in names]
+    uses, numbers = Counter(names), block.matrix.store_rows(block.box.rows.indices) + 1
+    return [
+        name if uses[name] == 1 else f"{name} (row {number})"
+        for name, number in zip(names, numbers.tolist(), strict=True)
+    ]
+
+
 class _Drawing:
-    def __init__(self, matrix: Matrix, box: Box, options: ExportOptions) -> None:
+    def __init__(self, block: Block, options: ExportOptions) -> None:
+        matrix, box = block.matrix, block.box
         self._matrix, self._box, self._options = matrix, box, options
         self._alphabet = matrix.base.alphabet
         self._scheme = colours.scheme_for(self._alphabet, options.colours)
         self._most_bits = math.log2(len(STANDARD[self._alphabet]))
         rows = Span(0, 0) if options.logo_only else box.rows
-        names = (printable(split_header(header)[0]) for header in matrix.header_texts(rows.indices))
-        self._names = [
-            name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…" for name in names
-        ]
+        self._names = [] if options.logo_only else _row_names(block)
         self._tracks = [] if options.logo_only else matrix.base.track_names
         labels = [*self._names, *map(printable, self._tracks), "uncorrected     "]
         widths = (
@@ -231,7 +258,8 @@ class _Drawing:
         sheet.shapes(paths, fills)
 
 
-def figure(matrix: Matrix, box: Box, options: ExportOptions) -> bytes:
+def figure(block: Block, options: ExportOptions) -> Iterator[bytes]:
+    box = block.box
     lines = 10 + (0 if options.logo_only else len(box.rows))
     Limits.from_environment().check(
         "figure_cells",
@@ -239,17 +267,22 @@ def figure(matrix: Matrix, box: Box, options: ExportOptions) -> bytes:
         "Choose fewer rows or columns: this figure would have",
         "cells",
     )
-    with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        drawing = _Drawing(matrix, box, options)
-        width, height = (side * options.dpi / 72 for side in (drawing.width, drawing.height))
-        if options.format == "png" and (
-            width * height > MOST_PIXELS or max(width, height) > LONGEST_SIDE
-        ):
-            raise AlignviewError(
-                f"This PNG would be {width:,.0f} × {height:,.0f} pixels, which is too large. "
-                "Wrap it, lower its dpi, or use SVG."
-            )
-        file = io.BytesIO()
-        undated = {"Date": None, "Creator": None} if options.format == "svg" else {}
+    with _styled():
+        drawing = _Drawing(block, options)
+    width, height = (side * options.dpi / 72 for side in (drawing.width, drawing.height))
+    if options.format == "png" and (
+        width * height > MOST_PIXELS or max(width, height) > LONGEST_SIDE
+    ):
+        raise AlignviewError(
+            f"This PNG would be {width:,.0f} × {height:,.0f} pixels, which is too large. "
+            "Wrap it, lower its dpi, or use SVG."
+        )
+    return _saved(drawing, options)
+
+
+def _saved(drawing: _Drawing, options: ExportOptions) -> Iterator[bytes]:
+    file = io.BytesIO()
+    undated = {"Date": None, "Creator": None} if options.format == "svg" else {}
+    with _styled():
         drawing.draw().savefig(file, format=options.format, dpi=options.dpi, metadata=undated)
-    return file.getvalue()
+    yield file.getvalue()

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from alignview.formats import a3m, clustal, fasta, msf, nexus, phylip, pir, stockholm
+from alignview.formats import a3m, clustal, fasta, msf, nexus, phylip, pir, stockholm, xmfa
 from alignview.formats.archives import plain_blocks
 from alignview.formats.checks import checked
 from alignview.formats.reading import Reading
 from alignview.formats.sniff import sniff
-from alignview.formats.text import text_blocks
+from alignview.formats.text import END_OF_ENTRY, text_blocks
 from alignview.records import Rows
 
 _READERS: dict[str, Callable[[Reading], Iterator[Rows]]] = {
@@ -21,11 +21,14 @@ _READERS: dict[str, Callable[[Reading], Iterator[Rows]]] = {
     "nexus": nexus.read,
     "msf": msf.read,
     "pir": pir.read,
+    "xmfa": xmfa.read,
 }
 
 
 def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows]:
-    reading.blocks = text_blocks(plain_blocks(stream, reading), reading)
+    reading.blocks = text_blocks(plain_blocks(stream, reading), reading, END_OF_ENTRY)
     kind = reading.findings.format = sniff(reading).split("-")[0]
     reader = fasta.read if reading.options.format == "fasta" else _READERS[kind]
+    if reader is not a3m.read:
+        reading.blocks = (block.replace(END_OF_ENTRY, b"") for block in reading.blocks)
     yield from checked(reader(reading), reading)

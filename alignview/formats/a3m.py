@@ -4,7 +4,7 @@ import re
 import string
 from collections.abc import Iterator
 
-from alignview.formats import fasta
+from alignview.formats import colabfold, fasta
 from alignview.formats.reading import Reading
 from alignview.records import Rows
 
@@ -21,6 +21,7 @@ def read(reading: Reading) -> Iterator[Rows]:
     inserting = True if reading.options.format == "a3m" else None
     width: int | None = None
     count = 0
+    reading.blocks = colabfold.chosen_alignment(reading, reading.blocks, _named(reading, "a3m"))
     for batch in _joined_start(fasta.records(reading)):
         if count == 0:
             _take_tracks(batch, reading)
@@ -41,7 +42,7 @@ def read(reading: Reading) -> Iterator[Rows]:
         for name, values in tracks.items():
             if len(values) != width:
                 tracks[name] = values.translate(None, _INSERTED)
-    reading.found_alignments(1)
+    colabfold.partition_by_chains(reading, width or 0)
 
 
 def _joined_start(batches: Iterator[Rows]) -> Iterator[Rows]:
@@ -77,7 +78,7 @@ def _has_insertions(
     lengths = set(map(len, rows)) | ({width} if width is not None else set())
     if not marked:
         return None if len(lengths) == 1 else False
-    if len(lengths) == 1 and not _named(reading, "a3m"):
+    if len(lengths) == 1 and not (_named(reading, "a3m") or reading.findings.chains):
         return False
     matches = {len(row.translate(None, _INSERTED)) for row in rows}
     matches |= {width} if width is not None else set()

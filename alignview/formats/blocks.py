@@ -25,7 +25,9 @@ class Blocks(Gatherer):
         """Note a blank line. Only if a known name follows has a new block begun."""
         self._after_break = True
 
-    def row_named(self, name: bytes, line: int, key: bytes | None = None) -> int:
+    def row_named(
+        self, name: bytes, line: int, key: bytes | None = None, description: bytes = b""
+    ) -> int:
         code = hash(name if key is None else key)
         keys, after_break = self._keys, self._after_break
         self._after_break = False
@@ -34,7 +36,7 @@ class Blocks(Gatherer):
                 keys.append(code)
                 if self._by_key is not None:
                     self._by_key.setdefault(code, len(keys) - 1)
-                return self.new_row(header_of(name))
+                return self.new_row(header_of(name, description))
             self._first_block = False
         if after_break and code == keys[0]:
             self._next = 0
@@ -56,7 +58,9 @@ class Blocks(Gatherer):
         except ResidueError as error:
             raise self._reading.fault(f"line {line:,}", str(error)) from None
 
-    def named_line(self, text: bytes, line: int, format_name: str) -> tuple[int, bytes]:
+    def named_line(
+        self, text: bytes, line: int, format_name: str, description: bytes = b""
+    ) -> tuple[int, bytes]:
         """The row that a line names, and the rest of the line."""
         name, *rest = text.split(None, 1)
         if not rest:
@@ -65,7 +69,13 @@ class Blocks(Gatherer):
                 f"{quoted(text.strip())} is not a name, a blank and residues, as each row of "
                 f"{format_name} must be. Check that the file is whole.",
             )
-        return self.row_named(name, line), rest[0]
+        return self.row_named(name, line, description=description), rest[0]
+
+    def known_row(self, name: bytes, likely: int) -> int | None:
+        """The row that has had this name so far, if any."""
+        if not self._keys:
+            return None
+        return likely if self._keys[likely] == hash(name) else self._index().get(hash(name))
 
     def is_first(self, key: bytes) -> bool:
         return hash(key) == self._keys[0]

@@ -31,6 +31,8 @@ class Reading:
     pulse: Callable[[], None] = _nothing
     blocks: Iterator[bytes] = field(default_factory=lambda: iter(()))
     first_line: int = 1
+    #: The lines above the first one that belongs to the format.
+    titles: list[bytes] = field(default_factory=list)
 
     def lines(self) -> Iterator[Line]:
         number = self.first_line

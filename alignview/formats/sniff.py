@@ -4,6 +4,7 @@ import re
 from itertools import chain, islice
 
 from alignview.errors import AlignviewError, counted, quoted
+from alignview.formats import xmfa
 from alignview.formats.clustal import TITLE as CLUSTAL_TITLE
 from alignview.formats.foreign import refuse_foreign_text
 from alignview.formats.phylip import SIZES as PHYLIP_SIZES
@@ -20,7 +21,7 @@ _STARTS = {
     "clustal": CLUSTAL_TITLE,
     "phylip": PHYLIP_SIZES,
 }
-_STARTS_LIKE = {"a2m": "fasta", "a3m": "fasta"}
+_STARTS_LIKE = {"a2m": "fasta", "a3m": "fasta", "xmfa": "fasta"}
 _NAMED_ROW = re.compile(rb"\s*\S+\s+([A-Za-z*?.~-]+)(\s+\d+)?\s*")
 _BARE_ROW = re.compile(rb"\s*([A-Z*?.~-]{20,}|[acgtun-]{20,})\s*")
 
@@ -30,17 +31,22 @@ def sniff(reading: Reading) -> str:
     head = b""
     for block in reading.blocks:
         head += block
-        if len(head.lstrip()) >= HEAD_BYTES or len(head) >= 16 * HEAD_BYTES:
+        listing = head.startswith(b"#FormatVersion") and b"\n>" not in head
+        if (len(head.lstrip()) >= HEAD_BYTES and not listing) or len(head) >= 16 * HEAD_BYTES:
             break
     if not head.strip():
         raise AlignviewError(f"{reading.name}: the file is empty. Check that it was saved whole.")
     blank = len(head) - len(head.lstrip())
     refuse_foreign_text(head[blank:][:HEAD_BYTES], head.count(b"\n", 0, blank) + 1, reading)
 
-    lines = head.split(b"\n", MOST_TITLE_LINES)[:MOST_TITLE_LINES]
+    # Mauve and Parsnp list every genome first.
+    most = len(head) if head.startswith(b"#FormatVersion") else MOST_TITLE_LINES
+    lines = head.split(b"\n", most)[:most]
     kind, start = _find_start([line[:HEAD_BYTES] for line in lines], reading)
     _account_for(lines[:start], reading)
-    reading.first_line = start + 1
+    reading.first_line, reading.titles = start + 1, lines[:start]
+    if kind == "fasta" and not reading.options.format and xmfa.looks_like(head, reading.name):
+        kind = "xmfa"
     offset = sum(len(line) + 1 for line in lines[:start])
     reading.blocks = chain([head[offset:]], reading.blocks)
     return kind
@@ -72,7 +78,7 @@ def _find_start(lines: list[bytes], reading: Reading) -> tuple[str, int]:
     else:
         cause = (
             f"{quoted(lines[first].strip(), 30)} does not start an alignment. alignview reads "
-            "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF and PIR."
+            "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR and XMFA."
         )
     raise reading.fault(f"line {first + 1}", cause)
 

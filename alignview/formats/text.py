@@ -19,10 +19,12 @@ _MARKS = {
 # MMseqs2 ends each entry with a NUL, and DOS ended files with Ctrl-Z. A longer run of NULs is
 # a hole in a damaged file, and is left for the readers to refuse.
 _TERMINATOR = re.compile(rb"(?m)^[\x00\x1a](?!\x00)|(?<!\x00)[\x00\x1a]$")
+#: What may stand for such a NUL. It is blanks, to whatever does not look for it.
+END_OF_ENTRY = b"\v\f"
 
 
-def text_blocks(blocks: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
-    """Whole lines, except that a line past LONGEST_PIECE is cut."""
+def text_blocks(blocks: Iterator[bytes], reading: Reading, nul: bytes = b"") -> Iterator[bytes]:
+    """Whole lines, except that a line past LONGEST_PIECE is cut. `nul` replaces a terminator."""
     head = b""
     for block in blocks:
         head += block
@@ -41,22 +43,22 @@ def text_blocks(blocks: Iterator[bytes], reading: Reading) -> Iterator[bytes]:
         if not end and len(rest) + len(block) > LONGEST_PIECE:
             end = len(block) - block.endswith(b"\r")
         if end:
-            yield _tidy(b"".join([rest, memoryview(block)[:end]]))
+            yield _tidy(b"".join([rest, memoryview(block)[:end]]), nul)
             rest = block[end:]
         else:
             rest += block
     if rest:
-        yield _tidy(rest + b"\n")
+        yield _tidy(rest + b"\n", nul)
 
 
-def _tidy(block: bytes) -> bytes:
+def _tidy(block: bytes, nul: bytes) -> bytes:
     if b"\r" in block:
         block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not block.isascii():
         # Joined files keep their byte-order marks, and pasted text its no-break spaces.
         block = block.replace(codecs.BOM_UTF8, b"").replace(b"\xc2\xa0", b" ")
     if b"\x00" in block or b"\x1a" in block:
-        block = _TERMINATOR.sub(b"", block)
+        block = _TERMINATOR.sub(nul, block)
     return block
 
 

@@ -121,11 +121,13 @@ PATHS: dict[str, Schema] = {
     },
     f"{ONE}/export": {
         "get": operation(
-            "Any block as a file, streamed.",
+            "Any block as a file, streamed. The header Alignview-Warnings says what it loses.",
+            record(warnings=many(TEXT)),
             query={
                 **BOX,
                 **VIEW,
                 "format": (choice(*EXPORT_FORMATS), "Default: fasta."),
+                "check": (FLAG, "Give only the warnings, and no file."),
                 "wrap": (WHOLE, "The columns in each block of a figure."),
                 "logo_only": (FLAG, "Draw only the logo."),
                 "colours": (TEXT, "A figure's colour scheme."),

@@ -43,7 +43,7 @@ def window(alignment_id: str) -> Response:
     )
     alignment = Alignment(matrix)
     if form == "fasta":
-        response = Response(b"".join(export.sequences.fasta(matrix, box)), mimetype="text/plain")
+        response = Response(b"".join(export.fasta.window(matrix, box)), mimetype="text/plain")
     elif form == "npy":
         response = replies.npy(matrix.cells(box.rows, box.cols))
     else:
@@ -80,11 +80,15 @@ def exported(alignment_id: str) -> Response:
         ExportOptions().dpi if whole("dpi") is None else whole("dpi") or 0,
         flag("correction"),
     )
-    pieces = export.stream(matrix, context.box(matrix.shape), options)
+    prepared = export.prepare(matrix, context.box(matrix.shape), options)
+    if flag("check"):
+        return jsonify(warnings=prepared.warnings)
     # The first piece is made here, so that what goes wrong at the start is still an error reply.
-    return replies.download(
-        chain([next(pieces)], pieces), matrix.base.name, *export.FILE_TYPES[options.format]
-    )
+    pieces = chain([next(prepared.pieces)], prepared.pieces)
+    response = replies.download(pieces, matrix.base.name, *export.FILE_TYPES[options.format])
+    if prepared.warnings:
+        response.headers["Alignview-Warnings"] = json.dumps(prepared.warnings)
+    return response
 
 
 @routes.get("/layout")

@@ -1,5 +1,6 @@
 """One piece of text a row, kept as concatenated bytes and the offsets between the pieces."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import h5py
@@ -25,6 +26,14 @@ class _Appender:
         self._grid.grow(start + ready)
         self._grid.put(self._grid.encode((start,), values[:ready]))
         self._waiting = values[ready:]
+
+
+def write_text(file: h5py.File, path: str, pieces: Iterable[bytes]) -> None:
+    """One text of any length."""
+    text = _Appender(Grid.create(file, path, (0,), (BYTES_CHUNK,), "u1"))
+    for piece in pieces:
+        text.append(np.frombuffer(piece, np.uint8))
+    text.append(np.empty(0, np.uint8), last=True)
 
 
 class RaggedWriter:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,7 @@ class Store(Matrix):
             str(name): [(int(start), int(end), int(step)) for start, end, step in ranges]
             for name, ranges in about.get("partitions", {}).items()
         }
+        self.chains = [(int(length), int(copies)) for length, copies in about.get("chains", [])]
         self.residues = self._grid("residues")
         rows, columns = self.residues.shape
         if self.alphabet not in STANDARD or self.residues.dtype != np.uint8 or not rows * columns:
@@ -80,6 +82,9 @@ class Store(Matrix):
         self._consensus = self._grid("columns/consensus", (columns,))
         self.headers = self._ragged("headers")
         self.insertions = self._ragged("insertions") if self._container.has("insertions") else None
+        self.row_markup = self._ragged("row_markup") if self._container.has("row_markup") else None
+        #: Whether it is of a Stockholm file, and has kept all of its annotation lines.
+        self.has_markup = self._container.has("file_markup")
 
     @property
     def base(self) -> "Store":
@@ -132,6 +137,12 @@ class Store(Matrix):
 
     def counts(self, cols: Span) -> Array:
         return self._counts.read(cols)
+
+    def file_markup(self) -> Iterator[bytes]:
+        """Stockholm's #=GF lines in pieces. Each line follows a line feed."""
+        if self.has_markup:
+            text = self._grid("file_markup")
+            yield from (text.read(at).tobytes() for at in Span(0, text.shape[0]).pieces(1 << 20))
 
     def track_lines(self, cols: Span) -> Cells:
         return self._grid("tracks", (len(self.track_names), self.shape[1])).read(cols)

@@ -5,6 +5,7 @@ import secrets
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -21,7 +22,7 @@ from alignview.store.counting import Tally, add_tally
 from alignview.store.disk import ForgivingFile
 from alignview.store.grid import HDF5_ERRORS, Grid
 from alignview.store.levels import Classifier
-from alignview.store.ragged import RaggedWriter
+from alignview.store.ragged import RaggedWriter, write_text
 from alignview.store.reader import FORMAT_VERSION
 from alignview.store.sketch import Sketchbook
 from alignview.store.tiling import STRIP, Encoded, blocks_of, encode_block
@@ -36,7 +37,8 @@ class Writer:
     def __init__(self, file: h5py.File, disk: ForgivingFile, scratch: Path) -> None:
         self._file, self._disk, self._scratch = file, disk, scratch
         self._residues: Grid | None = None
-        self._insertions: RaggedWriter | None = None
+        #: The texts that only some files have for their rows, by dataset.
+        self._optional: dict[str, RaggedWriter] = {}
         #: How far to the right each band of tiles has been written.
         self._widths: dict[int, int] = {}
         self.headers = RaggedWriter(file, "headers")
@@ -51,10 +53,12 @@ class Writer:
 
     def _without_headers(self, batches: Iterable[Rows]) -> Iterator[tuple[list[bytes], bool]]:
         for batch in batches:
-            if batch.insertions and any(batch.insertions):
-                self._insertions = self._insertions or RaggedWriter(self._file, "insertions")
-                self._insertions.skip_to(self.headers.count)
-                self._insertions.append(batch.insertions[batch.continues :])
+            for path, texts in [("insertions", batch.insertions), ("row_markup", batch.markup)]:
+                if texts and any(texts):
+                    if path not in self._optional:
+                        self._optional[path] = RaggedWriter(self._file, path)
+                    self._optional[path].skip_to(self.headers.count)
+                    self._optional[path].append(texts[batch.continues :])
             self.headers.append(batch.headers[batch.continues :])
             yield batch.residues, batch.continues
 
@@ -81,7 +85,7 @@ class Writer:
         if not residues:
             found = f"{counted(rows, 'name')} but no residues" if rows else "no rows"
             raise AlignviewError(f"{name}: the file holds {found}. Check that it was saved whole.")
-        for texts in filter(None, [self.headers, self._insertions]):
+        for texts in [self.headers, *self._optional.values()]:
             texts.skip_to(rows)
             texts.append([], last=True)
         # Bands of short rows are padded with tiles of gaps.
@@ -129,6 +133,9 @@ def write_store(
                     classify = Classifier(present, alphabet)
                     summaries.write_overview(file, residues, writer.sketches, consensus, classify)
             _write_tracks(file, findings.tracks, residues.shape[1])
+            if findings.file_markup:
+                with findings.file_markup.open("rb") as lines:
+                    write_text(file, "file_markup", iter(partial(lines.read, 1 << 20), b""))
             about = {
                 "name": name,
                 "serial": secrets.token_hex(8),
@@ -138,6 +145,7 @@ def write_store(
                 "symbols": present,
                 "tracks": list(findings.tracks),
                 "partitions": findings.partitions,
+                "chains": findings.chains,
             }
             file["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
             file.attrs["alignview_format"] = FORMAT_VERSION

@@ -90,7 +90,7 @@ export class LibraryPage {
       el(
         "p",
         { class: "hint" },
-        "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF or PIR, plain or compressed",
+        "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR or XMFA, plain or compressed",
       ),
       el(
         "div",

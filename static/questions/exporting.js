@@ -1,7 +1,7 @@
 /** The export dialog: sequences, statistics and figures. */
 
-import { withQuery } from "../data/api.js";
-import { checkbox, el, field, iconButton, select, showDialog } from "../dom.js";
+import { isAbort, messageOf, withQuery } from "../data/api.js";
+import { checkbox, el, field, fill, iconButton, select, showDialog } from "../dom.js";
 import { form } from "./view_tab.js";
 
 /**
@@ -57,6 +57,7 @@ function showExport({ viewer, stage, selection }) {
   const scope = select(
     "What",
     scopes.flatMap((choice) => (choice ? [choice] : [])),
+    () => check(),
   );
   const isFigure = () => ["svg", "png"].includes(format.value);
   const format = select("Format", FORMATS, () => {
@@ -64,6 +65,7 @@ function showExport({ viewer, stage, selection }) {
     resolution.hidden = format.value !== "png";
     if (isFigure() && scope.value !== "selection" && layout.rows * layout.columns > 50_000)
       scope.value = "screen";
+    check();
   });
   const wrap = el("input", { type: "number", min: 1, placeholder: "Do not wrap" });
   const dpi = el("input", { type: "number", min: 30, max: 2400, value: 300 });
@@ -76,30 +78,45 @@ function showExport({ viewer, stage, selection }) {
     resolution,
     field("The logo alone", logoOnly),
   );
+  const query = async () => ({
+    ...(scope.value === "selection"
+      ? await selection.query()
+      : {
+          ...(scope.value !== "all" && viewer.query),
+          ...(scope.value === "screen" && camera.box()),
+        }),
+    format: format.value,
+    correction: viewer.state.get("correction"),
+    ...(isFigure() && {
+      wrap: wrap.value,
+      dpi: dpi.value,
+      logo_only: logoOnly.checked,
+      colours: look.schemeName,
+    }),
+  });
+  const losses = el("div", { class: "stack losses", role: "status", hidden: true });
+  const confirm = el("button", { class: "primary" }, "Save");
+  let checking = new AbortController();
+  /** Say what the file would not keep, before it can be saved. */
+  const check = async () => {
+    checking.abort();
+    checking = new AbortController();
+    const { signal } = checking;
+    confirm.disabled = true;
+    const warnings = await query()
+      .then((asked) => viewer.api.json("/export", { ...asked, check: 1 }, { signal }))
+      .then(
+        (reply) => /** @type {string[]} */ (reply.warnings),
+        (error) => (isAbort(error) ? [] : [messageOf(error)]),
+      );
+    if (signal.aborted) return;
+    fill(losses, ...warnings.map((warning) => el("p", { class: "hint caution" }, warning)));
+    losses.hidden = !warnings.length;
+    confirm.disabled = false;
+  };
   const save = () => {
     dialog.close();
-    viewer.attempt(async () => {
-      const what =
-        scope.value === "selection"
-          ? await selection.query()
-          : {
-              ...(scope.value !== "all" && viewer.query),
-              ...(scope.value === "screen" && camera.box()),
-            };
-      const drawing = isFigure() && {
-        wrap: wrap.value,
-        dpi: dpi.value,
-        logo_only: logoOnly.checked,
-        colours: look.schemeName,
-      };
-      const query = {
-        ...what,
-        format: format.value,
-        correction: viewer.state.get("correction"),
-        ...drawing,
-      };
-      await download(viewer, "/export", query, !drawing);
-    });
+    viewer.attempt(async () => download(viewer, "/export", await query(), !isFigure()));
   };
   const dialog = showDialog(
     viewer.element,
@@ -109,9 +126,12 @@ function showExport({ viewer, stage, selection }) {
       field("What", scope),
       field("Format", format),
       figure,
-      el("footer", {}, el("button", { class: "primary" }, "Save")),
+      losses,
+      el("footer", {}, confirm),
     ),
   );
+  dialog.addEventListener("close", () => checking.abort());
+  check();
 }
 
 /** @param {Workbench} bench */
