@@ -1,5 +1,6 @@
 """The object that Python users hold, and that the command line and the server call."""
 
+import io
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,8 +11,11 @@ import numpy as np
 
 from alignview import export
 from alignview.analysis import changes, groups, search, space, views
-from alignview.context import attaching, metadata, translation
+from alignview.context import attaching, metadata
 from alignview.context.attached import AttachOptions, require
+from alignview.context.genes import changes as amino_acids
+from alignview.context.genes.codons import of_feature, of_frame
+from alignview.context.reference import reference_for
 from alignview.errors import AlignviewError
 from alignview.matrix import Matrix
 from alignview.options import ExportOptions
@@ -209,10 +213,10 @@ class Alignment:
             metadata.Field(require(store, "metadata"), at).texts_of(rows)[0]
             for at in range(len(fields))
         )
-        return changes.details(store, int(rows[0]), reference, limit) | {
+        return changes.details(store, int(rows[0]), reference_for(store, reference), limit) | {
             "metadata": {field["name"]: value for field, value in zip(fields, values, strict=True)},
             "amino_acid_changes": list(
-                islice(translation.row_changes(store, int(rows[0]), reference), limit)
+                islice(amino_acids.row_changes(store, int(rows[0]), reference), limit)
             ),
         }
 
@@ -228,8 +232,15 @@ class Alignment:
         encoding: str | None = None,
         row: str | None = None,
     ) -> Record:
-        """Attach a file as "metadata", "tree", "annotations" or "tracks", and report on it."""
+        """Attach a file as "metadata", "tree", "reference", "annotations" or "tracks", and report.
+
+        A reference that is no file is the name of a row.
+        """
         path, options = locate(source), AttachOptions(key, header, dates, decimal, encoding, row)
+        if kind == "reference" and isinstance(source, str) and attaching.names_no_file(source):
+            return attaching.attach(
+                self._store, kind, source, io.BytesIO(), AttachOptions(row=source)
+            )
         with explained(str(path)), path.open("rb") as file:
             return attaching.attach(self._store, kind, path.name, file, options)
 
@@ -255,23 +266,18 @@ class Alignment:
         """Each row's amino acids for a feature, by name or index, or else in a frame."""
         if feature is None:
             whole = Span(0, self._store.shape[1])
-            codons = translation.of_frame(
-                self._store, frame, whole, self._reference(reference), code
-            )
+            codons = of_frame(self._store, frame, whole, self._reference(reference), code)
         else:
-            codons = translation.of_named(self._store, feature, self._reference(reference), code)
-        return [
-            row.tobytes().decode()
-            for row in codons.translate(self._store, self.store_rows(rows))[0]
-        ]
+            codons = of_feature(self._store, feature, self._reference(reference), code)
+        return list(amino_acids.translations(codons, self.store_rows(rows)))
 
     def amino_acid_changes(
         self, feature: str | int, *, reference: int | None = None, code: int | None = None
     ) -> list[Record]:
         """Each change in a feature, such as S:D614G, with the number of rows that have it."""
-        return translation.tallied_changes(
+        return amino_acids.tallied_changes(
             self._matrix,
-            translation.of_named(self._store, feature, self._reference(reference), code),
+            of_feature(self._store, feature, self._reference(reference), code),
         )
 
     def space(self) -> tuple[Array, Array]:

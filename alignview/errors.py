@@ -7,6 +7,14 @@ class AlignviewError(Exception):
     status = 400
 
 
+class UnplacedError(AlignviewError):
+    """Features whose row is unclear. `rows` are those to choose from."""
+
+    def __init__(self, message: str, rows: list[dict[str, object]]) -> None:
+        super().__init__(message)
+        self.rows = rows
+
+
 class NotFoundError(AlignviewError):
     status = 404
 

@@ -25,7 +25,8 @@ EXPORT_FORMATS = (
     "svg",
     "png",
 )
-ATTACHMENTS = ("metadata", "tree", "annotations", "tracks")
+#: In the order of attaching: features may be placed on the reference.
+ATTACHMENTS = ("metadata", "tree", "reference", "annotations", "tracks")
 
 
 def check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:

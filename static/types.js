@@ -62,7 +62,7 @@
 
 /** @typedef {{ name: string, type: string, distinct: number, ends?: string[], common?: [string, number][] }} FieldAbout */
 
-/** @typedef {{ index: number, name: string, type: string, reverse?: boolean, lane: number, col_start: number, col_end: number, segments: number[][] }} Feature */
+/** @typedef {{ index: number, name: string, type: string, protein: boolean, aliases?: string[], reverse?: boolean, strands?: string, lane: number, col_start: number, col_end: number, segments: number[][] }} Feature */
 
 /**
  * @typedef {object} Layout
@@ -78,6 +78,7 @@
  * @property {Record<string, number[][]>} extents By kind, for rows and columns: size, level, base.
  * @property {{ id: string, spec: Spec, summarised: boolean, whole: boolean } | null} view
  * @property {{ kind: string, summary: string, warnings: string[] }[]} attachments
+ * @property {{ name: string, row: number | null } | null} reference What serves where the URL names none.
  * @property {FieldAbout[]} fields
  * @property {{ drawn: boolean, measured: boolean, collapsed: { row: number, rows: number, entry: number }[] } | null} tree
  * @property {number[]} lanes Of features, and of partitions.

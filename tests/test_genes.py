@@ -12,8 +12,8 @@ from tests.making import fasta, random_cells, texts
 from tests.serving import read_frame
 
 BARE = texts(random_cells(6, 90, "ACGT" * 9 + "RN", seed=3))
-# The reference has gaps where the last row has insertions.
-ROWS = [row[:20] + ("TT" if at == 5 else "--") + row[20:] for at, row in enumerate(BARE)]
+# The reference has gaps where the last row has an insertion, in an intron.
+ROWS = [row[:34] + ("TT" if at == 5 else "--") + row[34:] for at, row in enumerate(BARE)]
 TEXT = fasta(ROWS, ["ref", *"bcdef"])
 FORWARD = SimpleLocation(3, 25, 1) + SimpleLocation(40, 60, 1)
 BACKWARD = SimpleLocation(70, 88, -1) + SimpleLocation(10, 31, -1)
@@ -70,7 +70,9 @@ def test_frames_translate_as_in_biopython(load, frame):
 
 
 def test_changes_are_named_counted_and_told_from_synonymous_ones(client, upload):
-    root = upload(fasta(["ATG-GATCTT", "ATG-GGTCTC", "ATGAGGT---", "ATG-GNTCTT"], ["ref", *"bcd"]))
+    root = upload(
+        fasta(["ATG-GATCTTC", "ATG-GGTCTCC", "ATG-GGT---C", "ATG-GNTCTTC"], ["ref", *"bcd"])
+    )
     client.post(f"{root}/attachments", data="ref\t.\tCDS\t1\t9\t.\t+\t0\tName=S\n")
     changes = client.get(f"{root}/changes?feature=s").json["changes"]
     assert [(c["name"], c["kind"], c["rows"]) for c in changes] == [
@@ -84,7 +86,7 @@ def test_changes_are_named_counted_and_told_from_synonymous_ones(client, upload)
     ]
     tile = read_frame(client.get(f"{root}/tiles/amino/6/0/0/0/0").data)[1]
     assert (tile["codon"], tile["kinds"]) == (
-        [0, 0, 0, -1, 1, 1, 1, 2, 2, 2],
+        [0, 0, 0, -1, 1, 1, 1, 2, 2, 2, -1],
         ["000", "021", "022", "030"],
     )
     assert client.get(f"{root}/features?name=S").json["features"][0]["segments"] == [[0, 10]]

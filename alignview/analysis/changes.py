@@ -1,11 +1,11 @@
-"""How one row departs from a reference row, or from the consensus."""
+"""How one row departs from a reference, or from the consensus."""
 
 from typing import Any
 
 import numpy as np
 
-from alignview.analysis.measures import identity_of
 from alignview.analysis.numbering import numbering
+from alignview.analysis.reference import Consensus, Numbered
 from alignview.records import split_header
 from alignview.residues import GAP, STANDARD, Array, canonical_table
 from alignview.spans import Span
@@ -26,7 +26,7 @@ def _runs(kinds: Array) -> tuple[Array, Array]:
     return cuts[:-1][changed], cuts[1:][changed]
 
 
-def details(store: Store, row: int, reference: int | None, limit: int) -> dict[str, Any]:
+def details(store: Store, row: int, reference: Numbered | None, limit: int) -> dict[str, Any]:
     """Without a reference, changes are from the consensus and numbered by column."""
     table, standard = canonical_table(store.alphabet), list(STANDARD[store.alphabet].encode())
     own = numbering(store, row)
@@ -35,7 +35,7 @@ def details(store: Store, row: int, reference: int | None, limit: int) -> dict[s
     open_kind = _SAME  # That of the last change, if it may go on in the next piece.
     for cols in Span(0, store.shape[1]).pieces(PIECE):
         ours = table[store.row(row, cols)]
-        theirs = table[store.consensus(cols) if reference is None else store.row(reference, cols)]
+        theirs = table[(reference or Consensus(store)).line(cols)]
         # Columns where both have a gap do not interrupt a run.
         places = np.flatnonzero((ours != GAP) | (theirs != GAP))
         if not len(places):
@@ -72,19 +72,21 @@ def details(store: Store, row: int, reference: int | None, limit: int) -> dict[s
         "description": description,
         "length": own.length,
         "gaps": store.shape[1] - own.aligned,
-        "identity": matches / max(1, shared)
-        if reference is None
-        else identity_of(store, row, reference),
-        "changes": _named(found, store, reference),
+        "identity": matches / max(1, shared),
+        "changes": _named(found, own.sequenced(), reference),
         "change_count": total,
     }
 
 
 def _named(
-    found: list[dict[str, Any]], store: Store, reference: int | None
+    found: list[dict[str, Any]], sequenced: Span, reference: Numbered | None
 ) -> list[dict[str, Any]]:
     ends = np.array([[change["col_start"], change["col_end"] - 1] for change in found], np.int64)
-    numbers = ends + 1 if reference is None else numbering(store, reference).positions(ends)
+    numbers = reference.numbering.positions(ends) if reference else ends + 1
+    # Beyond either sequence's ends nothing was read, so nothing was lost or gained.
+    spans = {"deletion": sequenced}
+    if reference:
+        spans["insertion"] = reference.numbering.sequenced()
     for change, (first, last) in zip(found, numbers.tolist(), strict=True):
         was, now, length = change.pop("was"), change.pop("now"), change.pop("length")
         where = f"{first}-{last}" if first != last else str(first)
@@ -95,4 +97,7 @@ def _named(
             "insertion": f"ins{first}:{inserted}",
             "unknown": f"?{where}",
         }[change["kind"]]
+        span = spans.get(change["kind"])
+        if span is not None and not span.start <= change["col_start"] < span.end:
+            change["terminal"] = True
     return found

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from alignview.analysis import measures
+from alignview.analysis.reference import StoredRow
 from alignview.analysis.spec import Part
 from alignview.memory import kept
 from alignview.residues import Array
@@ -21,7 +22,8 @@ FEWEST_ROWS = 20
 def _closeness(store: Store, focal: tuple[int, ...]) -> tuple[Array, list[int]]:
     """Each row's identity to the focal row most like it, and the rows that always stay."""
     best, staying = np.zeros(store.shape[0]), list(focal)
-    for row, values in zip(focal, measures.identities(store, list(focal)), strict=True):
+    sequences = [StoredRow(store, row) for row in focal]
+    for row, values in zip(focal, measures.identities(store, sequences), strict=True):
         np.maximum(best, values, out=best)
         others = values.copy()
         others[row] = -1

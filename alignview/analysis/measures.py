@@ -1,10 +1,12 @@
 """A number for every row of a store: identity, ungapped length, the residue in a column."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from alignview.analysis.insertions import Insertions
+from alignview.analysis.reference import Numbered
 from alignview.analysis.scan import per_row, slices
 from alignview.matrix import Matrix
 from alignview.residues import GAPS, Array, Cells, canonical_table, gap_mask
@@ -25,7 +27,7 @@ def _ones(words: Array) -> Array:
     return np.asarray(np.bitwise_count(words).sum(axis=-1, dtype=np.int64))
 
 
-def _band_identities(others: tuple[int, ...], matrix: Matrix, rows: Span) -> Array:
+def _band_identities(others: tuple[Numbered, ...], matrix: Matrix, rows: Span) -> Array:
     classify = matrix.base.classify
     shared, differing = np.zeros((2, len(rows), len(others)), np.int64)
     for box in slices(matrix, rows):
@@ -33,31 +35,27 @@ def _band_identities(others: tuple[int, ...], matrix: Matrix, rows: Span) -> Arr
         known = _bits(~classify.missing(cells))
         here = slice(box.rows.start - rows.start, box.rows.end - rows.start)
         for index, other in enumerate(others):
-            line = classify.folded(matrix.base.row(other, box.cols))
+            line = classify.folded(other.line(box.cols))
             both = known & _bits(~classify.missing(line))
             shared[here, index] += _ones(both)
             differing[here, index] += _ones(both & _bits(cells != line))
     return np.asarray((shared - differing) / np.maximum(shared, 1))
 
 
-def identities(store: Store, others: list[int]) -> list[Array]:
-    """Every row's identity to each of some rows. Those not yet known share one scan."""
-    packs = {other: store.sidecar.find(f"identity_{other}") for other in others}
-    found = {other: pack.arrays["values"] for other, pack in packs.items() if pack}
-    lacking = [other for other in packs if other not in found]
+def identities(store: Store, others: Sequence[Numbered]) -> list[Array]:
+    """Every row's identity to each of some sequences. Those not yet known share one scan."""
+    packs = {other.key: store.sidecar.find(f"identity_{other.key}") for other in others}
+    found = {key: pack.arrays["values"] for key, pack in packs.items() if pack}
+    lacking = list({other.key: other for other in others if other.key not in found}.values())
     # Few enough at once that their values stay within a quarter of a gigabyte.
     at_once = max(1, (32 << 20) // store.shape[0])
     for start in range(0, len(lacking), at_once):
         group = tuple(lacking[start : start + at_once])
         table = per_row(store, partial(_band_identities, group))
         for other, values in zip(group, table.T, strict=True):
-            kept = store.sidecar.keep(f"identity_{other}", Pack({"values": values}))
-            found[other] = kept.arrays["values"]
-    return [found[other] for other in others]
-
-
-def identity_of(store: Store, row: int, other: int) -> float:
-    return float(_band_identities((other,), store, Span(row, row + 1))[0, 0])
+            kept = store.sidecar.keep(f"identity_{other.key}", Pack({"values": values}))
+            found[other.key] = kept.arrays["values"]
+    return [found[other.key] for other in others]
 
 
 def _band_lengths(matrix: Matrix, rows: Span) -> Array:

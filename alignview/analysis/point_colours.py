@@ -7,6 +7,7 @@ import numpy as np
 from alignview.analysis import measures
 from alignview.analysis.spec import Part
 from alignview.context import metadata
+from alignview.context.reference import reference_in
 from alignview.residues import Array
 from alignview.store.reader import Store
 
@@ -35,7 +36,7 @@ def shades(store: Store, part: Part, rows: Array) -> tuple[Array, Legend]:
         ]
         return letters[rows], {"letters": True, "entries": entries}
     if by == "identity":
-        other = part.index("to", store.shape[0])
+        other = reference_in(store, part, "to")
         values = measures.identities(store, [other])[0]
         # Equal numbers of rows to a colour, since genomes may all lie within a hair of 100%.
         edges = np.unique(np.quantile(values, np.linspace(0, 1, BINS + 1)[:-1], method="lower"))
@@ -48,7 +49,7 @@ def shades(store: Store, part: Part, rows: Array) -> tuple[Array, Legend]:
                 "rows": int((bins == at).sum()),
                 "filter": {
                     "by": by,
-                    "to": other,
+                    **({} if other.row is None else {"to": other.row}),
                     "min": low,
                     "max": float(values[bins == at].max()),
                 },

@@ -11,6 +11,7 @@ from alignview.analysis import focus, measures, names, selections, space
 from alignview.analysis.spec import Part, spelt
 from alignview.analysis.view import count_rows
 from alignview.context import metadata, tree
+from alignview.context.reference import reference_in
 from alignview.residues import STANDARD, Array, canonical, gap_mask
 from alignview.spans import Span
 from alignview.store.reader import Store
@@ -23,7 +24,7 @@ STRIP = 1 << 16
 
 
 def _identity(store: Store, part: Part) -> Values:
-    other = part.index("to", store.shape[0])
+    other = reference_in(store, part, "to")
     return lambda: measures.identities(store, [other])[0]
 
 
@@ -99,7 +100,11 @@ def attachments_used(spec: dict[str, Any]) -> list[str]:
         "metadata": ['"by": "metadata"', '"group"'],
         "tree": ['"by": "tree"', '"by": "clade"', '"collapse"'],
     }
-    return [kind for kind, signs in marks.items() if any(sign in text for sign in signs)]
+    used = [kind for kind, signs in marks.items() if any(sign in text for sign in signs)]
+    rules = [*spec.get("filter", []), *spec.get("sort", [])]
+    rows = [rule.get("to", True) for rule in rules if rule["by"] == "identity"]
+    unnamed = any(row is True for row in [*rows, spec.get("columns", {}).get("reference")])
+    return used + ["reference"] * unnamed
 
 
 class Plan:
@@ -115,7 +120,7 @@ class Plan:
             mask.number("max_gap_fraction", 0, 1) if mask.has("max_gap_fraction") else 1
         )
         self._variable = mask.flag("variable")
-        self._reference = mask.index("reference", store.shape[0]) if mask.has("reference") else None
+        self._reference = reference_in(store, mask, "reference") if mask.has("reference") else None
         mask.done()
         view.done()
 
@@ -146,7 +151,7 @@ class Plan:
         for cols in Span(0, width).pieces(STRIP):
             stays = np.ones(len(cols), bool)
             if self._reference is not None:
-                stays &= ~gap_mask(store.row(self._reference, cols))
+                stays &= ~gap_mask(self._reference.line(cols))
             if counted:
                 with progress.part(cols.start / width, cols.end / width):
                     counts = count_rows(store, rows, cols.indices)

@@ -111,7 +111,12 @@ def attaching(command: Command) -> Command:
             "--metadata", metavar="TABLE", help="Attach a table with a record for each row."
         ),
         click.option("--tree", metavar="NEWICK", help="Attach a Newick or NEXUS tree."),
-        click.option("--annotations", metavar="GFF", help="Attach GFF3, GenBank or BED features."),
+        click.option(
+            "--reference", metavar="FILE|NAME", help="Attach a reference, or name its row."
+        ),
+        click.option(
+            "--annotations", metavar="GFF", help="Attach GFF3, GTF, GenBank or BED features."
+        ),
         click.option("--tracks", metavar="TABLE", help="Attach a table of numbers for columns."),
         click.option(
             "--key", metavar="FIELD", help="The table's field of names. Default: detected."

@@ -52,8 +52,9 @@ def check_readable(attachments: Attachments) -> None:
     from alignview.remote import locate
     from alignview.workspace import explained
 
-    for path in map(locate, attachments.files.values()):
-        if isinstance(path, Path):
+    for kind, file in attachments.files.items():
+        # A reference may be the name of a row.
+        if isinstance(path := locate(file), Path) and kind != "reference":
             with explained(str(path)):
                 path.stat()
 

@@ -1,13 +1,18 @@
 """Attaching, replacing and removing. One mechanism for the command line, REST and Python."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
+from pathlib import Path
 from typing import IO, Any
 
 from alignview import progress
-from alignview.context import annotations, metadata, newick, numbers
+from alignview.analysis.reference import OwnSequence
+from alignview.context import metadata, newick, numbers, reference
 from alignview.context.attached import AttachOptions, load, text_of
+from alignview.context.genes import annotations
+from alignview.context.genes.features import genes
 from alignview.errors import AlignviewError, StoreError, counted, quoted
 from alignview.formats.reading import Reading
 from alignview.limits import Limits
@@ -20,14 +25,25 @@ Report = dict[str, Any]
 _READERS: dict[str, Callable[[Store, Iterator[str], Reading, AttachOptions], Pack]] = {
     "metadata": metadata.read,
     "tree": newick.read,
+    "reference": reference.read,
     "annotations": annotations.read,
     "tracks": numbers.read,
 }
+#: Attachments of format 1 do not keep enough of their file to be mended.
+_OLD_GENES = (
+    "An earlier alignview read these features, and could join or name proteins wrongly. "
+    "Attach the file again."
+)
 
 
-def _kind_of(start: str, reading: Reading) -> str:
+def names_no_file(source: str) -> bool:
+    # Unlike Path.exists, this is false for a name that is too long to be a path.
+    return "://" not in source and not os.path.exists(source)  # noqa: PTH110
+
+
+def _kind_of(start: str) -> str:
     if start.lstrip().startswith(">"):
-        raise AlignviewError(f"{reading.name}: this is an alignment. Open it from the library.")
+        return "reference"
     if re.match(r"(?i)\s*(#NEXUS|(\[[^\]]*\]\s*)*\()", start):
         return "tree"
     if annotations.format_of(start):
@@ -35,40 +51,75 @@ def _kind_of(start: str, reading: Reading) -> str:
     return "tracks" if numbers.looks_like(start) else "metadata"
 
 
+def _reading(name: str, scratch: Path, encoding: str | None = None) -> Reading:
+    reading = Reading(name, ReadOptions(encoding=encoding), Limits.from_environment(), scratch)
+    reading.pulse = lambda: progress.report(0)
+    return reading
+
+
+def _keep(store: Store, kind: str, pack: Pack, reading: Reading) -> Report:
+    warnings = reading.findings.warnings
+    report = {"kind": kind, "name": reading.name, **pack.about["report"], "warnings": warnings}
+    path = store.sidecar.attached / f"{kind}.h5"
+    write_pack(path, Pack(pack.arrays, pack.about | {"report": report}))
+    return report
+
+
 def attach(
     store: Store, kind: str | None, name: str, stream: IO[bytes], options: AttachOptions
 ) -> Report:
-    """Read a file whole, and only then put it in the place of any earlier one of its kind."""
+    """Read a file whole, and only then put it in the place of any earlier one of its kind.
+
+    An empty reference with the option `row` makes that row the reference.
+    """
     check_choice("kind of attachment", kind, ATTACHMENTS)
     with explained(name):
         store.sidecar.attached.mkdir(parents=True, exist_ok=True)
         with Workspace(store.sidecar.attached, "attaching") as scratch:
-            reading = Reading(
-                name, ReadOptions(encoding=options.encoding), Limits.from_environment(), scratch
-            )
-            reading.pulse = lambda: progress.report(0)
+            reading = _reading(name, scratch, options.encoding)
             blocks = text_of(stream, reading)
-            start = next(filter(str.strip, blocks), None)
-            if start is None:
+            if start := next(filter(str.strip, blocks), None):
+                kind = kind or _kind_of(start[: 1 << 16])
+                pack = _READERS[kind](store, chain([start], blocks), reading, options)
+            elif kind == "reference" and options.row:
+                pack = reference.of_row(store, options.row)
+            else:
                 raise AlignviewError(f"{name}: the file is empty. Check that it was saved whole.")
-            kind = kind or _kind_of(start[: 1 << 16], reading)
-            pack = _READERS[kind](store, chain([start], blocks), reading, options)
-    report = {
-        "kind": kind,
-        "name": name,
-        **pack.about["report"],
-        "warnings": reading.findings.warnings,
-    }
-    write_pack(
-        store.sidecar.attached / f"{kind}.h5", Pack(pack.arrays, pack.about | {"report": report})
-    )
+    report = _keep(store, kind, pack, reading)
+    if kind == "reference":
+        return report | {"warnings": report["warnings"] + _follow_reference(store)}
+    if report.get("placed_on") == "genbank":
+        earlier = load(store, "reference")
+        if not earlier or earlier.about["supplied"]:
+            sequence = OwnSequence(store, report["sequence"], pack.arrays)
+            _keep(
+                store, "reference", reference.packed(sequence, name, True), _reading(name, scratch)
+            )
     return report
+
+
+def _follow_reference(store: Store) -> list[str]:
+    """Place features anew, so that the order of attaching does not matter. Gives the warnings."""
+    pack = (
+        load(store, "annotations") if "error" not in reports(store).get("annotations", {}) else None
+    )
+    if not pack or "source" not in pack.arrays:
+        return []
+    reading = _reading(pack.about["report"]["name"], store.sidecar.attached)
+    try:
+        _keep(store, "annotations", annotations.placed_again(store, pack, reading), reading)
+    except AlignviewError:
+        # They hold their own copy of the sequence that they are on.
+        return [f"The features stay on {quoted(pack.about['report']['sequence'])}."]
+    return [f"{reading.name}: {warning}" for warning in reading.findings.warnings]
 
 
 def detach(store: Store, kind: str) -> None:
     check_choice("kind of attachment", kind, ATTACHMENTS)
     with explained(store.name):
         (store.sidecar.attached / f"{kind}.h5").unlink(missing_ok=True)
+    if kind == "reference":
+        _follow_reference(store)
 
 
 def reports(store: Store) -> dict[str, Report]:
@@ -79,6 +130,14 @@ def reports(store: Store) -> dict[str, Report]:
                 found[kind] = pack.about["report"]
         except StoreError as error:
             found[kind] = {"kind": kind, "name": kind, "error": str(error), "warnings": []}
+    old = found.get("annotations", {})
+    if (
+        "features" in old
+        and "placed_on" not in old
+        and store.alphabet != "protein"
+        and genes(store).proteins
+    ):
+        found["annotations"] = old | {"warnings": [*old["warnings"], _OLD_GENES]}
     return found
 
 
@@ -90,12 +149,19 @@ def summary(report: Report) -> str:
 
     if "error" in report:
         return str(report["error"])
-    if "tracks" in report:
+    if report["kind"] == "reference":
+        name = quoted(report["sequence"])
+        if report["row"] is not None:
+            return f"The reference is row {report['row'] + 1:,}, {name}."
+        parts = [f"the reference is {name}"]
+    elif "tracks" in report:
         tracks = counted(len(report["tracks"]), "track")
         parts = [f"{tracks}, with values for {counted(report['columns'], 'column')}"]
     elif "features" in report:
-        rows = counted(report["matched"], "row")
-        parts = [f"{counted(report['features'], 'feature')} placed on {rows}"]
+        on = report.get("placed_on", "row")
+        where = counted(report["matched"], "row") if on == "row" else report["sequence"]
+        where = where if on in ("row", "columns") else quoted(where)
+        parts = [f"{counted(report['features'], 'feature')} placed on {where}"]
     else:
         parts = [f"{report['matched']:,} of {counted(report['rows'], 'row')} matched"]
         rules = report.get("rules", {})

@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 
 from alignview import progress
+from alignview.errors import AlignviewError, quoted
 from alignview.records import RANGE, name_in
 from alignview.residues import Array
 from alignview.spans import Span
@@ -209,3 +210,13 @@ class NameIndex:
         owners = _hashes(map(_unranged, self._texts(rule.whole, rows)))
         shared, counts = np.unique(np.unique([every[rows], owners], axis=1)[0], return_counts=True)
         return np.asarray(shared[counts > 1])
+
+
+def row_named(store: Store, name: str, remedy: str = "") -> int:
+    """The first row that has a name."""
+    matches = NameIndex(store).match([name])
+    if not len(rows := np.flatnonzero(matches.entries >= 0)):
+        many = "several rows are named like" if len(matches.ambiguous) else "no row is named"
+        cause = f"{store.name}: {many} {quoted(name)}."
+        raise AlignviewError(f"{cause} Give one row's whole name.{remedy}")
+    return int(rows[0])

@@ -9,7 +9,7 @@ from werkzeug import Response
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
 from alignview.assets import STATIC
-from alignview.errors import AlignviewError
+from alignview.errors import AlignviewError, UnplacedError
 from alignview.library import Library
 from alignview.server import (
     context_routes,
@@ -48,6 +48,9 @@ def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False)
     ):
         app.register_blueprint(module.routes)
     app.register_error_handler(AlignviewError, lambda error: _error(str(error), error.status))
+    app.register_error_handler(
+        UnplacedError, lambda error: (jsonify(error=str(error), rows=error.rows), error.status)
+    )
     app.register_error_handler(HTTPException, _http_error)
     return app
 

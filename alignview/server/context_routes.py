@@ -5,10 +5,12 @@ from typing import Any
 from flask import Blueprint, request
 
 from alignview.analysis import groups, views
-from alignview.analysis.numbering import numbering
 from alignview.analysis.spec import Part
-from alignview.context import annotations, attaching, branches, metadata, translation
+from alignview.context import attaching, branches, metadata
 from alignview.context.attached import AttachOptions
+from alignview.context.genes.changes import tallied_changes
+from alignview.context.genes.codons import of_feature
+from alignview.context.genes.features import genes, partitions
 from alignview.server.context import body, flag, index, limit, matrix_of, number, service, whole
 from alignview.server.guards import refuse_if_read_only
 from alignview.server.uploads import uploaded
@@ -68,7 +70,7 @@ def clade(alignment_id: str) -> dict[str, Any]:
 @routes.get("/features")
 def features(alignment_id: str) -> dict[str, Any]:
     matrix, name, most = matrix_of(alignment_id), request.args.get("name", ""), limit(1000, 100_000)
-    sets = (annotations.genes(matrix.base), annotations.partitions(matrix.base))
+    sets = (genes(matrix.base), partitions(matrix.base))
     return {
         "features": [each.shown(matrix, at) for each in sets for at in each.named(name, most)][
             :most
@@ -81,9 +83,9 @@ def amino_acid_changes(alignment_id: str) -> dict[str, Any]:
     matrix = matrix_of(alignment_id)
     what = index("index", 10**9)
     reference, code = index("reference", matrix.base.shape[0]), whole("code")
-    codons = translation.of_named(
+    codons = of_feature(
         matrix.base, request.args.get("feature", "") if what is None else what, reference, code
     )
-    changes = translation.tallied_changes(matrix, codons)
-    against = numbering(matrix.base, codons.reference or 0).name
+    changes = tallied_changes(matrix, codons)
+    against = codons.reference.name
     return {"changes": changes[: limit(1000, 100_000)], "count": len(changes), "reference": against}

@@ -39,7 +39,7 @@ ATTACHING = {
     "dates": (choice("dmy", "mdy"), "How to read 01/02/2024."),
     "decimal": (choice("point", "comma"), "How to read 1,234."),
     "encoding": (TEXT, "The code page of a file that is not Unicode."),
-    "row": (TEXT, "The name of the row that the features are on."),
+    "row": (TEXT, "The row that the features are on; or, with no file, that is the reference."),
     "task": VIEW["task"],
 }
 PATHS: dict[str, Schema] = {
@@ -213,7 +213,10 @@ PATHS: dict[str, Schema] = {
     },
     f"{ONE}/attachments/{{kind}}": {
         "put": operation(
-            "Attach metadata, a tree, annotations or tracks.", ANY, ATTACHING, body=FILE_BODY
+            "Attach metadata, a tree, a reference, annotations or tracks.",
+            ANY,
+            ATTACHING,
+            body=FILE_BODY,
         ),
         "delete": operation("Remove an attachment.", statuses=(204,)),
     },

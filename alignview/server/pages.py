@@ -8,7 +8,7 @@ from flask import Blueprint, Response, render_template, request
 from werkzeug.exceptions import ServiceUnavailable
 
 from alignview import bundle
-from alignview.context.translation import genetic_codes
+from alignview.context.genes.genetic_code import genetic_codes
 from alignview.errors import AlignviewError
 from alignview.server import openapi
 from alignview.server.context import matrix_of, service

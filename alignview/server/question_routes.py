@@ -7,8 +7,8 @@ from flask import Blueprint, request
 
 from alignview.alignment import Alignment
 from alignview.analysis import focus, projection, search, selections, summarise, views
-from alignview.analysis.numbering import numbering
 from alignview.analysis.view import View
+from alignview.context.reference import reference_for
 from alignview.errors import AlignviewError
 from alignview.server.context import body, flag, index, limit, matrix_of, number, service, whole
 from alignview.spans import Span
@@ -93,9 +93,9 @@ def locate(alignment_id: str) -> dict[str, Any]:
         found["row"] = own if own >= 0 else None
     column = index("column", store.shape[1])
     if (position := whole("position")) is not None:
-        if (reference := index("reference", store.shape[0])) is None:
+        if not (reference := reference_for(store, index("reference", store.shape[0]))):
             raise AlignviewError("A position needs a reference.")
-        column = numbering(store, reference).column_of(position)
+        column = reference.numbering.column_of(position)
     if column is not None:
         own = min(int(matrix.own_cols(np.array([column]))[0]), matrix.shape[1] - 1)
         found |= {"column": own, "hidden": int(matrix.store_cols(np.array([own]))[0]) != column}

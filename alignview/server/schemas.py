@@ -45,7 +45,12 @@ VIEW = {
 }
 REVISION = {**VIEW, "revision": (TEXT, "The layout's revision. Any other gives 409.")}
 LIMIT = {"limit": (WHOLE, "The most entries to give.")}
-REFERENCE = {"reference": (WHOLE, "The store's row to compare with and to number by.")}
+REFERENCE = {
+    "reference": (
+        WHOLE,
+        "The store's row to compare with and to number by. Default: the attached reference.",
+    )
+}
 JSON_BODY = {"application/json": ANY}
 BOUNDS = dict.fromkeys(BOX, WHOLE)
 BOUNDARIES = {"active": record(**BOUNDS), "buffer": record(**BOUNDS)}

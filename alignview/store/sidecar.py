@@ -21,7 +21,7 @@ from alignview.store.grid import HDF5_ERRORS
 from alignview.workspace import Workspace, explained
 
 SUFFIX = ".extras"
-PACK_VERSION = 1
+PACK_VERSION = 2
 #: What was used this recently is in use, and stays though the cache be over its limit.
 IN_USE_SECONDS = 60
 

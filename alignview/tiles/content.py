@@ -6,23 +6,25 @@ from typing import Any
 import numpy as np
 
 from alignview.analysis import selections
-from alignview.analysis.gather import gather
-from alignview.analysis.numbering import numbering
+from alignview.analysis.reference import Numbered
 from alignview.analysis.view import count_rows
 from alignview.analysis.views import open_view
-from alignview.context import annotations, branches, metadata, numbers, translation
+from alignview.context import branches, metadata, numbers
 from alignview.context.attached import require
+from alignview.context.genes.features import genes, partitions
+from alignview.context.reference import reference_for
+from alignview.errors import NotFoundError
 from alignview.matrix import Matrix
 from alignview.records import parse_insertions, split_header
 from alignview.residues import Array, ColumnStats, column_stats, consensus_of
 from alignview.spans import Box, Span, blocks_in
 from alignview.store.grid import deflate
 from alignview.store.levels import factor
+from alignview.store.reader import Store
+from alignview.tiles import amino as amino_tiles
 
 #: Longer texts are cut on their way to the page, which has no room for them.
 LONGEST_TEXT = 400
-#: In an "amino" key, the six frames come before the features.
-FRAMES = (1, 2, 3, -1, -2, -3)
 
 Content = tuple[dict[str, Any], bytes]
 Levels = tuple[int, ...]
@@ -107,15 +109,17 @@ def consensus(matrix: Matrix, level: Levels, box: Box) -> Content:
     return _json(consensus_of(stats, matrix.base.alphabet, level[0] / 100, bool(level[1])))
 
 
+def _sequence(store: Store, row: int) -> Numbered:
+    """The row after the last stands for the attached reference."""
+    if found := reference_for(store, row if row < store.shape[0] else None):
+        return found
+    raise NotFoundError("This alignment has no attached reference.")
+
+
 def row(matrix: Matrix, level: Levels, box: Box) -> Content:
-    wanted = np.array(level[:1])
-    [text] = _texts(gather(matrix.base, wanted, matrix.store_cols(box.cols.indices)))
-    return _json(
-        {
-            "residues": text,
-            "name": split_header(matrix.base.header_texts(wanted)[0])[0][:LONGEST_TEXT],
-        }
-    )
+    sequence = _sequence(matrix.base, level[0])
+    [text] = _texts(sequence.cells(matrix.store_cols(box.cols.indices))[None])
+    return _json({"residues": text, "name": sequence.name[:LONGEST_TEXT]})
 
 
 def column_numbers(matrix: Matrix, level: Levels, box: Box) -> Content:
@@ -123,7 +127,7 @@ def column_numbers(matrix: Matrix, level: Levels, box: Box) -> Content:
     cols = matrix.store_cols(np.arange(box.cols.start, box.cols.end, factor(level[1])))
     lines = [cols + 1]
     if level[0]:
-        own = numbering(matrix.base, level[0] - 1)
+        own = _sequence(matrix.base, level[0] - 1).numbering
         lines += [own.positions(cols), own.is_residue(cols)]
     return _array(np.array(lines, np.float64))
 
@@ -160,7 +164,7 @@ def tree(matrix: Matrix, level: Levels, box: Box) -> Content:
 
 
 def features(matrix: Matrix, level: Levels, box: Box) -> Content:
-    which = annotations.partitions if level[0] else annotations.genes
+    which = partitions if level[0] else genes
     return _json(which(matrix.base).within(matrix, box.cols))
 
 
@@ -171,32 +175,5 @@ def values(matrix: Matrix, level: Levels, box: Box) -> Content:
 
 def amino(matrix: Matrix, level: Levels, box: Box) -> Content:
     """The key's levels are the frame or feature, the reference plus 1, and the code or 0."""
-    store, cols = matrix.base, matrix.store_cols(box.cols.indices)
-    reference, code = level[1] - 1 if level[1] else None, level[2] or None
-    if level[0] < len(FRAMES):
-        codons = translation.of_frame(
-            store, FRAMES[level[0]], Span(int(cols[0]), int(cols[-1]) + 1), reference, code
-        )
-    else:
-        codons = translation.of_index(store, level[0] - len(FRAMES), reference, code)
-    codons = codons.only(np.flatnonzero(np.isin(codons.cols, cols).any(axis=1)))
-    letters, expected, kinds = codons.translate(store, matrix.store_rows(box.rows.indices))
-    # Each column's codon or -1, and whether the letter goes there: in the middle one shown.
-    codon, lettered = np.full(len(cols), -1), np.zeros(len(cols), np.uint8)
-    own = matrix.own_cols(codons.cols).clip(max=matrix.shape[1] - 1)
-    shown = matrix.store_cols(own) == codons.cols
-    middle = np.where(shown[:, 1], 1, shown.argmax(axis=1))
-    inside = shown & (own >= box.cols.start) & (own < box.cols.end)
-    codon[own[inside] - box.cols.start] = np.nonzero(inside)[0]
-    lettered[own[inside & (middle[:, None] == np.arange(3))] - box.cols.start] = 1
-    return _json(
-        {
-            "name": codons.name,
-            "codon": codon.tolist(),
-            "lettered": lettered.tolist(),
-            "numbers": codons.numbers.tolist(),
-            "expected": expected.tobytes().decode(),
-            "letters": _texts(letters),
-            "kinds": _texts(kinds + ord("0")),
-        }
-    )
+    reference = level[1] - 1 if 0 < level[1] <= matrix.base.shape[0] else None
+    return _json(amino_tiles.content(matrix, level[0], reference, level[2] or None, box))

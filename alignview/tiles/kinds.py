@@ -65,9 +65,12 @@ KINDS = {
     "profile": Kind(content.profile, None, Extent(1024, 0, 4), lambda m: (_across(m),)),
     "insertions": Kind(content.insertions, Extent(256), Extent(256)),
     "consensus": Kind(content.consensus, None, Extent(128), lambda _: (100, 1)),
-    "row": Kind(content.row, None, Extent(512), lambda m: (m.base.shape[0] - 1,)),
+    "row": Kind(content.row, None, Extent(512), lambda m: (m.base.shape[0],)),
     "numbers": Kind(
-        content.column_numbers, None, Extent(1024, 1, 4), lambda m: (m.base.shape[0], _across(m))
+        content.column_numbers,
+        None,
+        Extent(1024, 1, 4),
+        lambda m: (m.base.shape[0] + 1, _across(m)),
     ),
     "marks": Kind(content.marks, Extent(1024, 1, 2), None, lambda m: (ANY_ID, _halvings(m))),
     "field": Kind(
@@ -82,7 +85,9 @@ KINDS = {
     "values": Kind(
         content.values, None, Extent(1024, 1, 4), lambda m: (_track_count(m) - 1, _across(m))
     ),
-    "amino": Kind(content.amino, Extent(128), Extent(256), lambda m: (ANY_ID, m.base.shape[0], 99)),
+    "amino": Kind(
+        content.amino, Extent(128), Extent(256), lambda m: (ANY_ID, m.base.shape[0] + 1, 99)
+    ),
 }
 
 

@@ -7,8 +7,9 @@ from typing import Any
 from alignview.analysis.spec import short_id
 from alignview.analysis.view import View
 from alignview.assets import schemes
-from alignview.context import annotations, attaching, branches, metadata
+from alignview.context import attaching, branches, metadata
 from alignview.context.attached import load
+from alignview.context.genes.features import genes, partitions
 from alignview.importer import PREVIEW
 from alignview.matrix import Matrix
 from alignview.options import ATTACHMENTS
@@ -28,7 +29,9 @@ def _context(matrix: Matrix) -> dict[str, Any]:
     sound = {kind for kind, report in reports.items() if "error" not in report}
     tracks = load(store, "tracks") if "tracks" in sound else None
     tree = load(store, "tree") if "tree" in sound else None
+    reference = reports["reference"] if "reference" in sound else None
     return {
+        "reference": reference and {"name": reference["sequence"], "row": reference["row"]},
         "attachments": [
             report | {"summary": attaching.summary(report)} for report in reports.values()
         ],
@@ -40,8 +43,8 @@ def _context(matrix: Matrix) -> dict[str, Any]:
             "collapsed": branches.collapsed(matrix),
         },
         "lanes": [
-            annotations.genes(store).lanes if "annotations" in sound else 0,
-            annotations.partitions(store).lanes,
+            genes(store).lanes if "annotations" in sound else 0,
+            partitions(store).lanes,
         ],
         "values": tracks.about["tracks"] if tracks else [],
     }

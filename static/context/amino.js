@@ -11,10 +11,20 @@ import { referenceOf } from "../view/numbering.js";
  * @import { Box, Cell, Scene } from "../types.js"
  */
 
-/** @typedef {{ name: string, codon: number[], lettered: number[], numbers: number[], expected: string, letters: string[], kinds: string[] }} AminoTile */
+/** An insertion or a frameshift. @typedef {{ row: number, name: string, kind: string, col_start: number, col_end: number }} Indel */
+
+/** @typedef {{ name: string, reverse: boolean, codon: number[], lettered: number[], numbers: number[], expected: string, letters: string[], kinds: string[], others: Indel[] }} AminoTile */
 
 export const FRAMES = ["+1", "+2", "+3", "-1", "-2", "-3"];
-export const KINDS = ["same", "synonymous", "non-synonymous", "unknown"];
+export const KINDS = [
+  "same",
+  "synonymous",
+  "non-synonymous",
+  "unknown",
+  "frameshift",
+  "not sequenced",
+];
+const [CHANGED, SHIFTED, UNSEQUENCED] = [2, 4, 5];
 
 /** The URL has a frame, or "f" and a feature's index. @param {Scene} scene */
 export function aminoLayer(scene) {
@@ -37,6 +47,8 @@ export function kindColours({ pixels, dark }) {
     tint("#2f8fdd", 140),
     tint("#e8590c", dark ? 200 : 180),
     tint("#8a93a0", 90),
+    tint("#9c4dcc", 130),
+    tint("#8a93a0", 52),
     tint("#8a93a0", 26),
   ];
 }
@@ -69,7 +81,10 @@ export function paintAmino(picture, scene, box) {
             ? tile.letters[row - top].charCodeAt(codon)
             : 32;
           colours[at] =
-            byKind[tile.kinds[row - top].charCodeAt(codon) - 48 || (tile.numbers[codon] % 2) * 4];
+            byKind[
+              tile.kinds[row - top].charCodeAt(codon) - 48 ||
+                (tile.numbers[codon] % 2) * KINDS.length
+            ];
         }
         paintLine(
           picture,
@@ -83,6 +98,21 @@ export function paintAmino(picture, scene, box) {
         );
       }
     }
+    for (const { row, name, kind, col_start, col_end } of tile?.others ?? []) {
+      if (!tile || kind !== "insertion" || row < part.row_start || row >= part.row_end) continue;
+      const residues = name.slice(name.lastIndexOf(":") + 1);
+      const size = (col_end - col_start) / residues.length;
+      const end = Math.min(col_end, part.col_end);
+      for (let col = Math.max(col_start, part.col_start); col < end; col++) {
+        if (tile.codon[col - left] >= 0) continue;
+        const at = Math.floor((col - col_start) / size);
+        const lettered = col === col_start + Math.floor((at + 0.5) * size);
+        const letter = residues.charCodeAt(tile.reverse ? residues.length - 1 - at : at);
+        const [top, bottom] = [rows.edge(row), rows.edge(row + 1)];
+        const bytes = Uint8Array.of(lettered ? letter : 32);
+        paintLine(picture, scene, col, bytes, [byKind[CHANGED]], top, bottom, scene.detail.letters);
+      }
+    }
   });
 }
 
@@ -93,9 +123,19 @@ export function describeAmino({ row, col }, scene) {
   const [height, width] = scene.tiles.extent(layer);
   /** @type {AminoTile | undefined} */
   const tile = scene.tiles.get(layer, Math.floor(row / height), Math.floor(col / width));
-  const codon = tile?.codon[col % width] ?? -1;
-  if (!tile || codon < 0) return [];
+  if (!tile) return [];
+  const line = (/** @type {string} */ name, /** @type {string | false} */ kind) =>
+    el("p", {}, el("code", {}, name), kind && ` ${kind}`);
+  const indels = tile.others
+    .filter((each) => each.row === row && col >= each.col_start && col < each.col_end)
+    .map(({ name, kind }) => line(name, kind));
+  const codon = tile.codon[col % width];
   const kind = Number(tile.kinds[row % height][codon]);
-  const name = `${tile.name}:${tile.expected[codon]}${tile.numbers[codon]}${kind ? tile.letters[row % height][codon] : ""}`;
-  return [el("p", {}, el("code", {}, name), kind > 0 && ` ${KINDS[kind]}`)];
+  if (codon < 0 || (kind === SHIFTED && indels.length)) return indels;
+  const now = kind && kind !== SHIFTED && kind !== UNSEQUENCED && tile.letters[row % height][codon];
+  const name = `${tile.name}:${tile.expected[codon]}${tile.numbers[codon]}${now || ""}`;
+  return [
+    line(name, now === "-" && kind === CHANGED ? "deletion" : kind > 0 && KINDS[kind]),
+    ...indels,
+  ];
 }

@@ -1,12 +1,20 @@
 /** Attaching and removing files, by the picker or by dropping them on the viewer. */
 
+import { ApiError } from "../data/api.js";
 import { button, el, field, fill, iconButton, section, select } from "../dom.js";
 import { acceptDrops } from "../panels/library.js";
+import { chooseRow } from "./choose_row.js";
 
 /** @import { Workbench } from "../workbench.js" */
 
 /** @type {Record<string, string>} */
-const TITLES = { metadata: "Table", tree: "Tree", annotations: "Features", tracks: "Numbers" };
+const TITLES = {
+  metadata: "Table",
+  tree: "Tree",
+  reference: "Reference",
+  annotations: "Features",
+  tracks: "Numbers",
+};
 
 /** @param {Workbench} bench */
 export function attachmentControls({ viewer, stage, side, views }) {
@@ -33,24 +41,35 @@ export function attachmentControls({ viewer, stage, side, views }) {
     Encoding: el("input", { placeholder: "Detect" }),
     Row: el("input", { placeholder: "The features' row" }),
   };
+  /** @param {File} file @param {Record<string, string>} chosen @returns {Promise<void>} */
+  const send = async (file, { kind, ...query }) => {
+    try {
+      const report = await viewer.task(`Attaching ${file.name}`, (task, signal) =>
+        viewer.api.json(
+          `/attachments${kind && `/${kind}`}`,
+          { ...query, name: file.name, task },
+          { method: kind ? "PUT" : "POST", body: file, signal },
+        ),
+      );
+      viewer.notices.flash(report.summary);
+    } catch (error) {
+      if (!(error instanceof ApiError && error.body.rows)) throw error;
+      const row = await chooseRow(viewer.element, file.name, error.body.rows);
+      if (row) await send(file, { kind, ...query, row });
+    }
+  };
   /** @param {File[]} files */
   const attach = (files) =>
     viewer.attempt(async () => {
-      const { kind, ...query } = Object.fromEntries(
+      const chosen = Object.fromEntries(
         Object.entries(options).map(([name, { value }]) => [name.toLowerCase(), value]),
       );
       side.open("Context");
       try {
-        for (const file of files) {
-          const report = await viewer.task(`Attaching ${file.name}`, (task, signal) =>
-            viewer.api.json(
-              `/attachments${kind && `/${kind}`}`,
-              { ...query, name: file.name, task },
-              { method: kind ? "PUT" : "POST", body: file, signal },
-            ),
-          );
-          viewer.notices.flash(report.summary);
-        }
+        // A reference goes first, since features may be placed on it.
+        const starts = await Promise.all(files.map((file) => file.slice(0, 99).text()));
+        const first = files.filter((_, at) => starts[at].trimStart().startsWith(">"));
+        for (const file of new Set([...first, ...files])) await send(file, chosen);
       } finally {
         await viewer.load();
       }
@@ -62,10 +81,13 @@ export function attachmentControls({ viewer, stage, side, views }) {
       const needs = kind === "tree" ? ["tree", "clade"] : [kind];
       const { filter, sort, group, collapse, columns } = views.spec;
       const [kept, order] = [filter, sort].map((rules) =>
-        rules?.filter(({ by }) => !needs.includes(by)),
+        rules?.filter(
+          ({ by, to }) => !needs.includes(by === "identity" && to === undefined ? "reference" : by),
+        ),
       );
+      const unnamed = kind === "reference" && columns?.reference === true;
       await views.apply({
-        columns,
+        columns: unnamed ? { ...columns, reference: null } : columns,
         filter: kept,
         sort: order,
         ...(kind !== "metadata" && { group }),
@@ -105,7 +127,7 @@ export function attachmentControls({ viewer, stage, side, views }) {
     );
     const invitation = readOnly
       ? "Nothing is attached."
-      : "Drop a table, a tree or gene annotations anywhere on the viewer.";
+      : "Drop a table, a tree, a reference or gene annotations anywhere on the viewer.";
     fill(list, !entries.length && el("p", { class: "hint" }, invitation), ...entries);
   });
   const fields = Object.entries(options).map(([name, control]) => field(name, control));

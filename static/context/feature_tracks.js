@@ -53,19 +53,27 @@ export function featureTrack(scene, set, choose) {
       const height = (LANE - 3) * ratio;
       pen.font = `${10 * ratio}px ${look.sans}`;
       pen.textAlign = "center";
-      for (const { name, type, reverse, segments, col_start, col_end, lane } of featuresOn(
-        scene,
-        set,
-      )) {
+      for (const {
+        name,
+        type,
+        protein,
+        reverse,
+        strands,
+        segments,
+        col_start,
+        col_end,
+        lane,
+      } of featuresOn(scene, set)) {
         const top = Math.round((3 + lane * LANE) * ratio);
         const [left, right] = [x(col_start), x(col_end)];
-        const tint = type === "CDS" ? (reverse ? "#e69f00" : "#2f8fdd") : "#8a93a0";
+        const tint = protein ? (reverse ? "#e69f00" : "#2f8fdd") : "#8a93a0";
         pen.fillStyle = css(blend(look.pixels.paper, pixel(tint), 130));
         if (segments.length > 1) pen.fillRect(left, top + height / 2, right - left, ratio);
-        for (const [start, end] of segments) {
+        for (const [at, [start, end]] of segments.entries()) {
+          const back = strands ? strands[at] === "-" : reverse;
           const [from, to] = [x(start), Math.max(x(end) - 1, x(start) + 1)];
           const tip = type === "partition" ? 0 : Math.min(height / 2, (to - from) / 2);
-          const [tail, head, neck] = reverse ? [to, from, from + tip] : [from, to, to - tip];
+          const [tail, head, neck] = back ? [to, from, from + tip] : [from, to, to - tip];
           pen.fill(
             new Path2D(
               `M${tail} ${top}H${neck}L${head} ${top + height / 2}L${neck} ${top + height}H${tail}Z`,

@@ -6,7 +6,7 @@ import { showPlace } from "../panels/goto.js";
 import { swatch } from "../panels/legend.js";
 import { goToColumn } from "../questions/row_tab.js";
 import { css } from "../view/colour.js";
-import { referenceOf } from "../view/numbering.js";
+import { referenceRow } from "../view/numbering.js";
 import { aminoLayer, describeAmino, FRAMES, KINDS, kindColours, paintAmino } from "./amino.js";
 import { featuresOn, featureTrack, valueTrack } from "./feature_tracks.js";
 
@@ -94,7 +94,8 @@ export class Genes {
     if (!stage.scene.layout.lanes.some(Boolean) || name.length > 200) return false;
     const [feature] = (await viewer.api.json("/features", { ...viewer.query, name, limit: 1 }))
       .features;
-    if (!feature || (exactly && feature.name.toLowerCase() !== name.toLowerCase())) return false;
+    const names = feature ? [feature.name, ...(feature.aliases ?? [])] : [];
+    if (!names.some((each) => !exactly || each.toLowerCase() === name.toLowerCase())) return false;
     this.#choose(feature);
     return true;
   }
@@ -102,13 +103,13 @@ export class Genes {
   /** @param {Feature} feature */
   #choose(feature) {
     const { viewer, stage, side, selection } = this.#bench;
-    const { col_start, col_end, type, index } = feature;
+    const { col_start, col_end, protein, index } = feature;
     if (col_end === col_start) {
       viewer.notices.flash(`All the columns of ${feature.name} are hidden.`);
       return;
     }
-    if (type === "CDS" && stage.scene.layout.alphabet !== "protein") {
-      if (!this.#features.some((known) => known.type === type && known.index === index))
+    if (protein && stage.scene.layout.alphabet !== "protein") {
+      if (!this.#features.some((known) => known.protein && known.index === index))
         this.#features.push(feature);
       viewer.state.set({ translate: `f${index}` });
       side.open("Context");
@@ -119,9 +120,7 @@ export class Genes {
 
   /** @param {string} value */
   #translate(value) {
-    const feature = this.#features.find(
-      ({ type, index }) => type === "CDS" && `f${index}` === value,
-    );
+    const feature = this.#features.find(({ protein, index }) => protein && `f${index}` === value);
     if (feature) this.#choose(feature);
     else this.#bench.viewer.state.set({ translate: value });
   }
@@ -133,8 +132,8 @@ export class Genes {
     /** @type {[string, string][]} */
     const frames = FRAMES.map((frame) => [frame, `Frame ${frame}`]);
     /** @type {[string, string][]} */
-    const genes = this.#features.flatMap(({ type, index, name }) =>
-      type === "CDS" ? [[`f${index}`, name]] : [],
+    const genes = this.#features.flatMap(({ protein, index, name }) =>
+      protein ? [[`f${index}`, name]] : [],
     );
     setChoices(this.#what, [["", "No translation"], ...frames, ...genes]);
     this.#what.value = chosen;
@@ -143,7 +142,7 @@ export class Genes {
     this.#options.hidden = !layer;
     fill(this.#legend, ...KINDS.map((kind, at) => swatch(css(kindColours(scene.look)[at]), kind)));
     if (layer && this.#code.length === 1) viewer.attempt(() => this.#loadCodes());
-    const key = [layer, viewer.query.view].join();
+    const key = [layer, viewer.query.view, scene.layout.revision].join();
     if (key === this.#listed) return;
     this.#listed = key;
     this.#stopper.abort();
@@ -166,9 +165,9 @@ export class Genes {
   async #listChanges(index) {
     const bench = this.#bench;
     const { viewer, stage } = bench;
-    const reference = referenceOf(stage.scene);
+    const reference = referenceRow(stage.scene);
     const query = { ...viewer.query, index, reference, code: viewer.state.get("code") };
-    /** @type {{ count: number, reference: string, changes: { name: string, kind: string, rows: number, col_start: number }[] }} */
+    /** @type {{ count: number, reference: string, changes: { name: string, kind: string, rows: number, col_start: number, col_end: number }[] }} */
     const reply = await viewer.task(
       "Translating",
       (task, signal) => viewer.api.json("/changes", { ...query, task }, { signal }),
@@ -177,10 +176,14 @@ export class Genes {
     const lines = (/** @type {boolean} */ silent) =>
       reply.changes
         .filter(({ kind }) => (kind === "synonymous") === silent)
-        .map(({ name, rows, col_start }) =>
+        .map(({ name, rows, col_start, col_end }) =>
           el(
             "button",
-            { type: "button", class: "line", onclick: () => goToColumn(bench, col_start, 3) },
+            {
+              type: "button",
+              class: "line",
+              onclick: () => goToColumn(bench, col_start, col_end - col_start),
+            },
             el("code", {}, name),
             el("small", {}, counted(rows, "row")),
           ),

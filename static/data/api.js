@@ -27,9 +27,10 @@ export function httpBackend(base) {
 }
 
 export class ApiError extends Error {
-  /** @param {string} message @param {number} status 0 if there was no answer. */
-  constructor(message, status) {
+  /** @param {string} message @param {number} status 0 if there was no answer. @param {any} body */
+  constructor(message, status, body = {}) {
     super(message);
+    this.body = body;
     this.status = status;
   }
 
@@ -78,7 +79,11 @@ export class Api {
     }
     if (response.ok) return response;
     const body = await response.json().catch(() => ({}));
-    throw new ApiError(body.error ?? `The server answered ${response.status}.`, response.status);
+    throw new ApiError(
+      body.error ?? `The server answered ${response.status}.`,
+      response.status,
+      body,
+    );
   }
 
   /** @param {string} route @param {Query} [query] @param {RequestInit} [init] @returns {Promise<any>} */

@@ -94,7 +94,7 @@ function showExport({ viewer, stage, selection }) {
       colours: look.schemeName,
     }),
   });
-  const losses = el("div", { class: "stack losses", role: "status", hidden: true });
+  const losses = el("div", { class: "stack", role: "status", hidden: true });
   const confirm = el("button", { class: "primary" }, "Save");
   let checking = new AbortController();
   /** Say what the file would not keep, before it can be saved. */

@@ -3,7 +3,7 @@
 import { button, checkbox, el, field, iconButton, say, select } from "../dom.js";
 import { counted, whole } from "../numbers.js";
 import { parsePlace, showPlace } from "../panels/goto.js";
-import { hidesColumns, referenceOf } from "../view/numbering.js";
+import { hidesColumns, referenceOf, referenceRow } from "../view/numbering.js";
 import { Hits } from "./hits.js";
 
 /**
@@ -242,7 +242,7 @@ export class Find {
           locate(
             reference === undefined
               ? { column: Math.min(col, width - 1) }
-              : { reference, position: col + 1 },
+              : { reference: referenceRow(scene), position: col + 1 },
           ),
         ),
       );

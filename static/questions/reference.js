@@ -4,7 +4,7 @@ import { checkbox, el, field, iconButton, say, section, select } from "../dom.js
 import { whole } from "../numbers.js";
 import { letterTrack } from "../tracks/letters.js";
 import { referenceRuler } from "../tracks/ruler.js";
-import { numbersAt, numbersLayer, referenceOf, rowsIn } from "../view/numbering.js";
+import { numbersAt, numbersLayer, referenceOf, referenceRow, rowsIn } from "../view/numbering.js";
 
 /**
  * @import { Scene } from "../types.js"
@@ -15,10 +15,7 @@ export const MOST_PINNED = 10;
 
 /** The reference first. @param {Scene} scene */
 export const pinnedRows = (scene) =>
-  [...new Set([...rowsIn(scene, "ref").slice(0, 1), ...rowsIn(scene, "pins")])].slice(
-    0,
-    MOST_PINNED + 1,
-  );
+  [...new Set([referenceOf(scene) ?? [], rowsIn(scene, "pins")].flat())].slice(0, MOST_PINNED + 1);
 
 /** @param {Scene} scene @param {number} row @param {boolean} pinned */
 export function pin(scene, row, pinned) {
@@ -27,7 +24,7 @@ export function pin(scene, row, pinned) {
     .slice(-MOST_PINNED)
     .map((each) => each + 1)
     .join();
-  scene.state.set({ pins, ...(!pinned && referenceOf(scene) === row && { ref: "" }) }, true);
+  scene.state.set({ pins, ...(!pinned && referenceRow(scene) === row && { ref: "" }) }, true);
 }
 
 /** @param {Scene} scene @param {number} row @param {number} col @returns {{ letter: string, name: string } | undefined} */
@@ -42,10 +39,13 @@ function pinnedTrack({ stage, viewer }, row) {
   const { scene } = stage;
   const isReference = row === referenceOf(scene);
   const name = el("span", { class: "name" }, `Row ${whole(row + 1)}`);
-  viewer.api.json("/window", { row_start: row, row_end: row + 1, col_end: 1 }).then(
-    ({ names }) => say(name, names[0]),
-    () => {},
-  );
+  const isDefault = isReference && !rowsIn(scene, "ref").length;
+  if (isDefault) say(name, scene.layout.reference?.name ?? "");
+  else
+    viewer.api.json("/window", { row_start: row, row_end: row + 1, col_end: 1 }).then(
+      ({ names }) => say(name, names[0]),
+      () => {},
+    );
   const track = letterTrack(
     isReference ? "Reference" : "Pinned row",
     (col) => pinnedCell(scene, row, col)?.letter,
@@ -58,7 +58,7 @@ function pinnedTrack({ stage, viewer }, row) {
     { class: "spread pinned" },
     badge,
     name,
-    iconButton("close", `Unpin row ${row + 1}`, () => pin(scene, row, false)),
+    !isDefault && iconButton("close", `Unpin row ${row + 1}`, () => pin(scene, row, false)),
   );
   return track;
 }
@@ -145,7 +145,8 @@ export function installReference(bench) {
         ? fromConsensus
         : (/** @type {number} */ col) => pinnedCell(scene, reference, col)?.letter;
     scene.baseline = differences.checked ? baseline : null;
-    const key = [reference, ...pinnedRows(scene)].join();
+    const named = [state.get("ref"), scene.layout.reference?.name];
+    const key = [reference, ...named, ...pinnedRows(scene)].join();
     if (key === arranged) return;
     arranged = key;
     slots.rulers = reference === undefined ? [] : [referenceRuler];

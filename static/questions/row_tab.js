@@ -3,13 +3,13 @@
 import { button, el, fill, section } from "../dom.js";
 import { counted, whole } from "../numbers.js";
 import { showPlace } from "../panels/goto.js";
-import { referenceOf } from "../view/numbering.js";
+import { referenceOf, referenceRow, rowsIn } from "../view/numbering.js";
 import { pin, pinnedRows } from "./reference.js";
 import { identityText } from "./wording.js";
 
 /** @import { Workbench } from "../workbench.js" */
 
-/** @typedef {{ name: string, kind: string, col_start: number, col_end: number }} Change */
+/** @typedef {{ name: string, kind: string, col_start: number, col_end: number, terminal?: boolean }} Change */
 
 /** Fly to one of the store's columns, wherever the view has it. @param {Workbench} bench @param {number} column @param {number} [row] */
 export function goToColumn({ viewer, stage, selection }, column, width = 1, row = -1) {
@@ -26,16 +26,16 @@ export function goToColumn({ viewer, stage, selection }, column, width = 1, row 
 
 /** @param {Workbench} bench @param {Change[]} changes @param {number} row */
 function changeList(bench, changes, row) {
-  const entries = changes.map(({ name, kind, col_start, col_end }) =>
+  const entries = changes.map(({ name, kind, col_start, col_end, terminal }) =>
     el(
       "button",
       {
         type: "button",
-        class: `change ${kind}`,
-        title: kind,
+        class: `change ${terminal ? "unknown" : kind}`,
+        title: terminal ? "not sequenced" : kind,
         onclick: () => goToColumn(bench, col_start, col_end - col_start, row),
       },
-      name,
+      terminal ? name.replace(/^del/, "unsequenced ") : name,
     ),
   );
   return el("div", { class: "changes" }, ...entries);
@@ -48,6 +48,7 @@ function details(bench, about, place) {
   const { row } = about;
   const against = referenceOf(scene) === undefined ? "consensus" : "reference";
   const isReference = referenceOf(scene) === row;
+  const isDefault = isReference && !rowsIn(scene, "ref").length;
   const pinned = pinnedRows(scene).includes(row);
   const facts = [
     ["Row", whole(row + 1)],
@@ -63,6 +64,7 @@ function details(bench, about, place) {
       ...pairs.flatMap(([term, value]) => [el("dt", {}, term), el("dd", {}, value)]),
     );
   const fields = Object.entries(about.metadata).filter(([, value]) => value);
+  const ends = about.changes.filter((/** @type {Change} */ { terminal }) => terminal).length;
   const cut =
     about.change_count > about.changes.length &&
     el("p", { class: "hint" }, `The first ${whole(about.changes.length)} are listed.`);
@@ -75,9 +77,10 @@ function details(bench, about, place) {
       el(
         "div",
         { class: "group wrapping" },
-        button(isReference ? "Unset reference" : "Set as reference", () =>
-          scene.state.set({ ref: isReference ? "" : String(row + 1) }, true),
-        ),
+        !isDefault &&
+          button(isReference ? "Unset reference" : "Set as reference", () =>
+            scene.state.set({ ref: isReference ? "" : String(row + 1) }, true),
+          ),
         !isReference && button(pinned ? "Unpin" : "Pin", () => pin(scene, row, !pinned)),
         button("Sort by identity", () =>
           views.change({ sort: [{ by: "identity", to: row, descending: true }] }),
@@ -91,7 +94,7 @@ function details(bench, about, place) {
         changeList(bench, about.amino_acid_changes, place),
       ),
     section(
-      `${counted(about.change_count, "change")} from the ${against}`,
+      `${counted(about.change_count - ends, "change")} from the ${against}`,
       changeList(bench, about.changes, place),
       cut,
     ),
@@ -111,7 +114,7 @@ export function installRowTab(bench) {
       : -1;
   const follow = () => {
     const row = onlyRow();
-    const reference = referenceOf(stage.scene);
+    const reference = referenceRow(stage.scene);
     const key = [
       row,
       reference,

@@ -1,7 +1,7 @@
 /** The controls that sort and filter rows, and hide columns. */
 
 import { button, checkbox, el, field, fill, section, select, setChoices } from "../dom.js";
-import { columnNumber, referenceOf } from "../view/numbering.js";
+import { columnNumber, referenceOf, referenceRow } from "../view/numbering.js";
 
 /**
  * @import { Rule } from "../types.js"
@@ -26,7 +26,11 @@ function subjectControl({ stage, selection }, label, changed) {
     const { scene } = stage;
     const isRow = menu.value === "identity";
     const col = selection.box?.col_start ?? Math.floor(scene.camera.cols.centre);
-    which.value = String(isRow ? (referenceOf(scene) ?? 0) + 1 : (columnNumber(scene, col) ?? 1));
+    const attached = isRow && referenceOf(scene) !== referenceRow(scene);
+    const number = isRow ? (referenceRow(scene) ?? 0) + 1 : (columnNumber(scene, col) ?? 1);
+    which.value = attached ? "" : String(number);
+    which.placeholder = attached ? "The reference" : "";
+    which.required = !attached;
     which.max = String(scene.layout.store_shape[isRow ? 0 : 1]);
     fill(extra, (isRow || menu.value === "residue") && field(isRow ? "Row" : "Column", which));
     extra.hidden = !extra.firstChild;
@@ -39,7 +43,7 @@ function subjectControl({ stage, selection }, label, changed) {
     if (by.startsWith(FIELD)) return { by: "metadata", field: by.slice(FIELD.length) };
     const index = Number(which.value) - 1;
     return by === "identity"
-      ? { by, to: index }
+      ? { by, ...(which.value && { to: index }) }
       : by === "residue"
         ? { by, column: index }
         : { by };
@@ -160,7 +164,9 @@ export function installViewTab(bench) {
   });
   const gappy = checkbox(maskGappy);
   const invariant = checkbox((on) => mask("variable", on));
-  const inserted = checkbox((on) => mask("reference", on ? referenceOf(stage.scene) : null));
+  const inserted = checkbox((on) =>
+    mask("reference", on ? (referenceRow(stage.scene) ?? true) : null),
+  );
   bench.viewTab = side.add(
     "View",
     section("Sort rows", sort.element, grouping),

@@ -7,7 +7,7 @@ import { whole } from "../numbers.js";
 import { swatch } from "../panels/legend.js";
 import { identityText } from "../questions/wording.js";
 import { css, pixel } from "../view/colour.js";
-import { columnNumber, referenceOf } from "../view/numbering.js";
+import { columnNumber, referenceOf, referenceRow } from "../view/numbering.js";
 
 /**
  * @import { Rule } from "../types.js"
@@ -30,10 +30,9 @@ export const colourChoices = ({ stage }) => [
 export function colourRule({ stage: { scene }, selection }, choice) {
   if (choice.startsWith(FIELD)) return { by: "metadata", field: choice.slice(FIELD.length) };
   if (choice === "identity") {
-    const to = referenceOf(scene);
-    return to === undefined
+    return referenceOf(scene) === undefined
       ? "Click a name, and set its row as the reference."
-      : { by: choice, to };
+      : { by: choice, to: referenceRow(scene) };
   }
   if (choice !== "residue") return {};
   const { box } = selection;

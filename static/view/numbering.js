@@ -14,8 +14,16 @@ export function rowsIn({ state, layout }, name) {
   return rows.filter((row) => Number.isInteger(row) && row >= 0 && row < layout.store_shape[0]);
 }
 
-/** @param {Scene} scene @returns {number | undefined} */
-export const referenceOf = (scene) => rowsIn(scene, "ref")[0];
+/** The reference's row, if it is one: the URL's, or else the default. @param {Scene} scene @returns {number | undefined} */
+export const referenceRow = (scene) =>
+  rowsIn(scene, "ref")[0] ?? scene.layout.reference?.row ?? undefined;
+
+/**
+ * The reference in the keys of tiles, where the row after the last is an attached sequence.
+ * @param {Scene} scene @returns {number | undefined}
+ */
+export const referenceOf = (scene) =>
+  referenceRow(scene) ?? (scene.layout.reference ? scene.layout.store_shape[0] : undefined);
 
 /** @param {Scene} scene */
 export const hidesColumns = ({ layout }) => layout.columns !== layout.store_shape[1];

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.test_questions import find, shows
 from tests.making import fasta
+from tests.test_amino_acid_changes import REF, cds
 
 
 def test_an_outbreak_is_read_in_its_context(samples, start_server, new_screen):
@@ -70,3 +71,39 @@ def test_files_are_dropped_and_clades_and_groups_are_used(view, write):
     screen.click("Remove the tree")
     shows(screen, "6 rows × 3 columns,")
     expect(tree).to_be_hidden()
+
+
+def test_an_attached_reference_is_pinned_numbers_the_columns_and_names_changes(view, write):
+    reference = REF[:12] + "------" + REF[12:]
+    rows = [REF[:12] + "GAGCCA" + REF[12:], "ATGGCTATAC-T------" + REF[12:], "-" * 21 + REF[15:]]
+    files = ["--reference", write(fasta([reference], ["NC_1"])), "--annotations", write(cds())]
+    screen = view(rows, *files)
+    page = screen.page
+    expect(page.locator(".pinned")).to_have_text("refNC_1")
+    find(screen, "13")
+    screen.until(
+        "document.querySelector('.alignview').screen.bench.selection.box?.col_start === 18"
+    )
+    find(screen, "S")
+    expect(page.get_by_role("tabpanel", name="Context")).to_contain_text(
+        "2 amino-acid changes against NC_1"
+    )
+    for row, col, text in [
+        (0, 14, "S:ins4:EP insertion"),
+        (1, 25, "S:H4fs frameshift"),
+        (2, 4, "S:A2 not sequenced"),
+    ]:
+        page.mouse.move(*screen.settled().point(row, col))
+        expect(page.get_by_role("tooltip")).to_contain_text(text)
+    screen.click("Remove the reference")
+    expect(page.locator(".pinned")).to_have_count(0)
+
+
+def test_the_page_offers_rows_when_it_is_unclear_where_genes_go(view, write):
+    screen = view(["CC" + REF[:9] + "G" + REF[9:], "--" + REF[:9] + "-" + REF[9:]])
+    page = screen.page
+    page.locator("input[type=file]").set_input_files(write(cds()))
+    page.get_by_role("dialog").get_by_role("button", name="s1 fits 30 residues").click()
+    expect(page.locator(".attachment")).to_contain_text("1 feature placed on 1 row")
+    find(screen, "S")
+    expect(page.get_by_role("tabpanel", name="Context")).to_contain_text("against s1")

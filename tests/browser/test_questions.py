@@ -157,3 +157,15 @@ def test_a_selection_reaches_beyond_the_screen_and_is_copied_hidden_or_exported(
         assert download.value.path().read_bytes().startswith(start)
     screen.click("Hide rows")
     shows(screen, "698 of 700 rows").check_cells(CELLS[2:])
+
+
+def test_the_export_dialog_says_first_what_is_left_out(view):
+    screen = view("# STOCKHOLM 1.0\na:1 ACGU\nb AC-U\n#=GC SS_cons <..>\n//\n")
+    screen.click("Export")
+    dialog = screen.page.get_by_role("dialog")
+    expect(dialog.get_by_role("status")).to_contain_text("'SS_cons' are left out")
+    dialog.get_by_label("Format").select_option("phylip")
+    expect(dialog.get_by_role("status")).to_contain_text("'a:1' is now 'a_1'")
+    dialog.get_by_label("Format").select_option("stockholm")
+    expect(dialog.get_by_role("button", name="Save")).to_be_enabled()
+    expect(dialog.locator(".caution")).to_have_count(0)

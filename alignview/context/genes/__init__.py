@@ -1,0 +1,1 @@
+"""Gene annotations: reading them, placing them on the columns, and translating their proteins."""

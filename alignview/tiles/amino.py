@@ -1,0 +1,77 @@
+"""The tiles of the painted translation."""
+
+from typing import Any
+
+import numpy as np
+
+from alignview.analysis.view import View
+from alignview.context.genes import codons as coding
+from alignview.context.genes.changes import Comparison, compare
+from alignview.context.genes.codons import Codons
+from alignview.matrix import Matrix
+from alignview.memory import kept
+from alignview.spans import Box, Span
+
+#: In a key, the six frames come before the features.
+FRAMES = (1, 2, 3, -1, -2, -3)
+#: A frame is read this far beyond a tile, to see the whole of a deletion at its edge.
+FRAME_MARGIN = 256
+
+
+def _compared(codons: Codons, matrix: Matrix, rows: Span) -> Comparison:
+    wanted = matrix.store_rows(rows.indices)
+    if isinstance(matrix, View) and matrix.copy and matrix.shape[1] == matrix.base.shape[1]:
+        return compare(codons, codons.translate(wanted, matrix.copy, rows.indices))
+    return compare(codons, codons.translate(wanted))
+
+
+#: A frameshift anywhere upstream counts, so a protein is translated whole, once for all its tiles.
+_kept_comparison = kept(16)(_compared)
+
+
+def content(
+    matrix: Matrix, what: int, reference: int | None, code: int | None, box: Box
+) -> dict[str, Any]:
+    store, cols = matrix.base, matrix.store_cols(box.cols.indices)
+    if what < len(FRAMES):
+        near = Span(int(cols[0]), int(cols[-1]) + 1).widened(
+            FRAME_MARGIN, FRAME_MARGIN, store.shape[1]
+        )
+        codons, compared = coding.of_frame(store, FRAMES[what], near, reference, code), _compared
+    else:
+        codons, compared = (
+            coding.of_feature(store, what - len(FRAMES), reference, code),
+            _kept_comparison,
+        )
+    chosen = np.flatnonzero(np.isin(codons.cols, cols).any(axis=1))
+    # Each column's codon or -1, and whether the letter goes there: in the middle one shown.
+    codon, lettered = np.full(len(cols), -1), np.zeros(len(cols), np.uint8)
+    own = matrix.own_cols(codons.cols[chosen]).clip(max=matrix.shape[1] - 1)
+    shown = matrix.store_cols(own) == codons.cols[chosen]
+    middle = np.where(shown[:, 1], 1, shown.argmax(axis=1))
+    inside = shown & (own >= box.cols.start) & (own < box.cols.end)
+    codon[own[inside] - box.cols.start] = np.nonzero(inside)[0]
+    lettered[own[inside & (middle[:, None] == np.arange(3))] - box.cols.start] = 1
+    tile = {
+        "name": codons.name,
+        "reverse": any(reverse for _, reverse in codons.stretches),
+        "codon": codon.tolist(),
+        "lettered": lettered.tolist(),
+        "numbers": (codons.first_number + chosen).tolist(),
+    }
+    if not len(codons) or cols[-1] < codons.cols.min() or cols[0] > codons.cols.max():
+        blank = [""] * len(box.rows)
+        return tile | {"expected": "", "letters": blank, "kinds": blank, "others": []}
+    found = compared(codons, matrix, box.rows)
+    others = []
+    for line, change in found.others:
+        start, end = matrix.own_cols(np.array([change.col_start, change.col_end])).tolist()
+        if start < box.cols.end and end > box.cols.start:
+            ends = {"row": box.rows.start + line, "col_start": start, "col_end": end}
+            others.append(change.record() | ends)
+    return tile | {
+        "expected": codons.expected.letters[0, chosen].tobytes().decode(),
+        "letters": [line.tobytes().decode() for line in found.letters[:, chosen]],
+        "kinds": [line.tobytes().decode() for line in found.kinds[:, chosen] + ord("0")],
+        "others": others,
+    }

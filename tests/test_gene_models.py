@@ -1,0 +1,479 @@
+"""Which lines make a protein, what it is called, and where its features are placed."""
+
+import random
+import shutil
+
+import pytest
+from Bio import SeqIO
+from Bio.Seq import Seq, reverse_complement
+from Bio.SeqFeature import SeqFeature, SimpleLocation
+from Bio.SeqRecord import SeqRecord
+
+from alignview import AlignviewError
+from alignview.context.attaching import reports
+from alignview.context.genes.codons import of_feature
+from alignview.context.genes.features import genes
+from tests.conftest import FIXTURES
+from tests.consumers import needs, run_in
+from tests.making import fasta
+from tests.test_amino_acid_changes import REF, row_names
+
+VAR = REF.replace("GGG", "GAG")
+SPLICED = "ATGGCTATACGTAAGTCCAGATGTCTCTGGGACCAAATAA"
+IN_PHASE = REF[:9] + "GTAAGTCCAG" + REF[9:]
+CIRCLE = "GTCTCTGGGACCAAATAACCCCCCATGGCTATACAT"
+
+
+def gff(*lines, sequence="ref"):
+    """Each line is a type, a start, an end, a strand, a phase and attributes."""
+    fields = (line.split(None, 5) for line in lines)
+    return "".join("\t".join([sequence, ".", *each[:3], ".", *each[3:]]) + "\n" for each in fields)
+
+
+def genbank(sequence, *features, name="ref", **annotations):
+    listed = [
+        SeqFeature(where, kind, qualifiers={key: [value] for key, value in notes.items()})
+        for kind, where, notes in features
+    ]
+    record = SeqRecord(Seq(sequence), name, features=listed)
+    record.annotations = {"molecule_type": "DNA", **annotations}
+    return record.format("genbank")
+
+
+@pytest.fixture
+def annotated(load, write):
+    """The alignment, with its report as `annotated.report`."""
+
+    def annotated(rows, content, names=("ref", "var"), **options):
+        alignment = load(fasta(rows, names[: len(rows)]))
+        annotated.report = alignment.attach(write(content), **options)
+        return alignment
+
+    return annotated
+
+
+WHOLE, HALVES = {"abc": "MAIHVSGTK*"}, {"one": "MAIH", "two": "VSGTK*"}
+GENE, MRNA = "gene 1 40 + . ID=g;Name=abc", "mRNA 1 40 + . ID=t;Parent=g"
+GTF = 'gene_id "g"; transcript_id "t"; gene_name "abc"; note "a; b";'
+CIRCULAR = "region 1 36 + . Is_circular=true"
+MODELS = {
+    "a shared id": (SPLICED, ["CDS 21 40 + 2 ID=c;gene=abc", "CDS 1 10 + 0 ID=c;gene=abc"], WHOLE),
+    "own ids": (
+        SPLICED,
+        [GENE, MRNA, "CDS 1 10 + 0 ID=x;Parent=t", "CDS 21 40 + 2 ID=y;Parent=t"],
+        WHOLE,
+    ),
+    "own ids, whole codons": (
+        IN_PHASE,
+        [
+            GENE,
+            MRNA,
+            "CDS 1 9 + 0 ID=x;Name=t.CDS1;Parent=t",
+            "CDS 20 40 + 0 ID=y;Name=t.CDS2;Parent=t",
+        ],
+        WHOLE,
+    ),
+    "no ids": (IN_PHASE, [GENE, "CDS 1 9 + 0 Parent=g", "CDS 20 40 + 0 Parent=g"], WHOLE),
+    "no transcript": (
+        SPLICED,
+        [GENE, "CDS 1 10 + 0 ID=x;Parent=g", "CDS 21 40 + 2 ID=y;Parent=g"],
+        WHOLE,
+    ),
+    "only a name": (SPLICED, ["CDS 1 10 + 0 Name=abc", "CDS 21 40 + 2 Name=abc"], WHOLE),
+    "gtf": (
+        SPLICED,
+        [
+            f"{line} {GTF}"
+            for line in ("exon 1 10 + .", "CDS 1 10 + 0", "CDS 21 37 + 2", "stop_codon 38 40 + 0")
+        ],
+        WHOLE,
+    ),
+    "isoforms that share a line": (
+        IN_PHASE,
+        [
+            GENE,
+            MRNA,
+            "mRNA 1 40 + . ID=u;Parent=g",
+            "CDS 1 9 + 0 ID=x;Parent=t,u",
+            "CDS 20 40 + 0 ID=y;Parent=t",
+            "CDS 26 40 + 0 ID=z;Parent=u",
+        ],
+        {"t": "MAIHVSGTK*", "u": "MAISGTK*"},
+    ),
+    "named under a gene": (
+        REF,
+        [
+            "gene 1 30 + . ID=g;Name=abc",
+            "CDS 1 12 + 0 ID=a;Name=one;Parent=g",
+            "CDS 13 30 + 0 ID=b;Name=two;Parent=g",
+        ],
+        HALVES,
+    ),
+    "genes under a gene": (
+        REF,
+        [
+            "gene 1 30 + . ID=g;gene=abc",
+            "CDS 1 12 + 0 gene=one;Parent=g",
+            "CDS 13 30 + 0 gene=two;Parent=g",
+        ],
+        HALVES,
+    ),
+    "products under an mRNA": (
+        REF,
+        [
+            "mRNA 1 30 + . ID=rna-1;gene=abc",
+            "CDS 1 12 + 0 product=one;Parent=rna-1",
+            "CDS 13 30 + 0 product=two;Parent=rna-1",
+        ],
+        HALVES,
+    ),
+    "names under an mRNA": (
+        IN_PHASE,
+        [MRNA, "CDS 1 9 + 0 ID=a;Name=one;Parent=t", "CDS 20 40 + 0 ID=b;Name=two;Parent=t"],
+        {"one": "MAI", "two": "HVSGTK*"},
+    ),
+    "two cistrons": (
+        "ATGTAACCCC" + REF,
+        [MRNA, "CDS 1 6 + 0 ID=one;Parent=t", "CDS 11 40 + 0 ID=two;Parent=t"],
+        {"one": "M*", "two": "MAIHVSGTK*"},
+    ),
+    "a copied id": (REF, ["CDS 1 12 + 0 ID=c;Name=one", "CDS 13 30 + 0 ID=c;Name=two"], HALVES),
+    "slippage": (
+        "ATGGCTAAACGGGTTTGCGGTGTATAAGG",
+        [
+            "gene 1 26 + . ID=g;Name=pol",
+            "CDS 1 12 + 0 ID=A;Name=YP_1;protein_id=YP_1;Parent=g;gene=pol;product=long",
+            "CDS 12 26 + 0 ID=A;Name=YP_1;protein_id=YP_1;Parent=g;gene=pol;product=long",
+            "CDS 1 27 + 0 ID=B;Parent=g;gene=pol;product=short",
+        ],
+        {"long": "MAKRGLRCI", "short": "MAKRVCGV*"},
+    ),
+    "mature peptides": (
+        REF,
+        [
+            "CDS 1 30 + 0 ID=c;gene=abc",
+            "mature_protein_region_of_CDS 1 12 + . ID=a;Parent=c;product=one",
+            "mature_protein_region_of_CDS 1 12 + . ID=a2;Parent=c;product=one",
+            "mat_peptide 13 30 + . gene=abc;product=two",
+        ],
+        WHOLE | HALVES,
+    ),
+    "genes alone": (
+        REF,
+        [
+            'gene 1 12 + . gene_name="one"',
+            "gene 13 30 + . gene_name=two",
+            "gene 2 9 + . Name=r;gene_biotype=tRNA",
+        ],
+        HALVES,
+    ),
+    "a gene beside a CDS": (
+        REF,
+        ["gene 1 30 + . Name=abc", "gene 2 10 + . Name=odd", "CDS 1 12 + 0 Name=one"],
+        WHOLE | {"one": "MAIH"},
+    ),
+    "a regulatory namesake": (
+        REF,
+        ["promoter 1 30 + . Name=two", "CDS 13 30 + 0 Name=two"],
+        {"two": "VSGTK*"},
+    ),
+    "two copies": (
+        REF + reverse_complement(REF),
+        ["CDS 1 30 + 0 gene=abc;locus_tag=a", "CDS 31 60 - 0 gene=abc;locus_tag=b"],
+        WHOLE | {"abc_2": "MAIHVSGTK*"},
+    ),
+    "both strands": (
+        REF[12:] + "CC" + reverse_complement(REF[:12]),
+        ["CDS 21 32 - 0 ID=c;gene=abc", "CDS 1 18 + 0 ID=c;gene=abc"],
+        WHOLE,
+    ),
+    "past the end": (CIRCLE, [CIRCULAR, "CDS 25 54 + 0 gene=abc"], WHOLE),
+    "past the end, unsaid": (CIRCLE, ["CDS 25 54 + 0 gene=abc"], WHOLE),
+    "past the end, reverse": (
+        reverse_complement(CIRCLE),
+        [CIRCULAR, "CDS 19 48 - 0 gene=abc"],
+        WHOLE,
+    ),
+    "round the origin": (
+        CIRCLE,
+        ["CDS 25 36 + 0 ID=c;gene=abc", "CDS 1 18 + 0 ID=c;gene=abc"],
+        WHOLE,
+    ),
+    "round the origin, sorted": (
+        CIRCLE,
+        [CIRCULAR, "CDS 1 18 + 0 ID=c;gene=abc", "CDS 25 36 + 0 ID=c;gene=abc"],
+        WHOLE,
+    ),
+    "round the origin, reverse": (
+        reverse_complement(CIRCLE),
+        ["CDS 1 12 - 0 ID=c;gene=abc", "CDS 19 36 - 0 ID=c;gene=abc"],
+        WHOLE,
+    ),
+    "end to end, reverse": (
+        reverse_complement(SPLICED),
+        ["CDS 1 20 - 2 ID=c;gene=abc", "CDS 31 40 - 0 ID=c;gene=abc"],
+        WHOLE,
+    ),
+    "a phase": ("CC" + REF + "C", ["CDS 1 33 + 2 gene=abc"], WHOLE),
+    "selenocysteine": (
+        REF.replace("GGG", "TGA"),
+        ["CDS 1 30 + 0 gene=abc;transl_except=(pos:19..21%2Caa:Sec)"],
+        {"abc": "MAIHVSUTK*"},
+    ),
+}
+
+
+def proteins_of(alignment):
+    features = genes(alignment._store)
+    return {
+        features[at]["name"]: alignment.translate(features[at]["name"])[0]
+        for at in features.proteins
+    }
+
+
+@pytest.mark.parametrize(("sequence", "lines", "expected"), MODELS.values(), ids=MODELS)
+def test_lines_make_the_right_proteins(annotated, sequence, lines, expected):
+    assert proteins_of(annotated([sequence], gff(*lines))) == expected
+    assert annotated.report["warnings"] == []
+
+
+def test_bed_codes_where_it_is_thick_or_is_a_whole_gene(annotated):
+    bed = (
+        "ref\t0\t30\tabc\t0\t+\nref\t3\t21\tprimer\t0\t+\t3\t21\t0\nref\t6\t30\ttwo\t0\t+\t12\t30\n"
+    )
+    assert proteins_of(annotated([REF], bed)) == WHOLE | {"two": "VSGTK*"}
+
+
+@needs("gffread")
+@pytest.mark.parametrize("form", ["gff3", "gtf"])
+def test_shuffled_isoforms_translate_as_in_gffread(annotated, write, tmp_path, form):
+    rng, lines = random.Random(1), []
+    # No stop on either strand, in any frame.
+    sequence = "".join(rng.choices("ACG", k=3000)).replace("CA", "GA")
+    for gene in range(10):
+        strand, start = rng.choice("+-"), 300 * gene
+        lines.append(f"gene {start + 1} {start + 300} {strand} . ID=g{gene}")
+        for name in (f"t{gene}a", f"t{gene}b"):
+            cuts = sorted(rng.sample(range(start + 5, start + 300, 7), 6))
+            lines.append(f"mRNA {cuts[0]} {cuts[-1]} {strand} . ID={name};Parent=g{gene}")
+            size = -rng.randrange(3)
+            for low, high in list(zip(cuts[::2], cuts[1::2], strict=True))[:: int(f"{strand}1")]:
+                lines.append(
+                    f"CDS {low} {high} {strand} {-size % 3} ID=x{len(lines)};Parent={name}"
+                )
+                size += high + 1 - low
+    write(fasta([sequence], ["ref"]), "ref.fa")
+    write(gff(*lines), "gff3")
+    run_in(tmp_path, "gffread gff3 -g ref.fa -y proteins")
+    run_in(tmp_path, "gffread gff3 -T -o gtf")
+    theirs = {record.id: str(record.seq) for record in SeqIO.parse(tmp_path / "proteins", "fasta")}
+    shuffled = (tmp_path / form).read_text().splitlines()
+    rng.shuffle(shuffled)
+    assert proteins_of(annotated([sequence], "\n".join(shuffled))) == theirs
+    assert len(theirs) == 20
+
+
+def test_a_protein_answers_to_all_its_names(annotated):
+    lines = [
+        "gene 1 30 + . ID=g;Name=abc",
+        "CDS 1 30 + 0 ID=c1;Name=YP_1;product=big one;Parent=g",
+        "gene 1 30 + . ID=h;Name=poly",
+        "CDS 1 12 + 0 Name=one;product=peptide;Parent=h",
+        "CDS 13 30 + 0 Name=two;product=peptide;Parent=h",
+    ]
+    alignment = annotated([REF, VAR], gff(*lines))
+    for name in ("abc", "ABC", "c1", "YP_1", "big one"):
+        assert [change["name"] for change in alignment.amino_acid_changes(name)] == ["abc:G7E"]
+    assert row_names(alignment, 1) == ["abc:G7E", "two:G3E"]
+    for name in ("poly", "peptide"):
+        with pytest.raises(AlignviewError, match="Name one of: 'one', 'two'"):
+            alignment.translate(name)
+    slipping = annotated([MODELS["slippage"][0]], gff(*MODELS["slippage"][1]))
+    assert slipping.translate("pol") == slipping.translate("long")
+
+
+def test_genbank_is_checked_against_its_own_translations(annotated):
+    circle = SimpleLocation(24, 36, 1) + SimpleLocation(0, 18, 1)
+    sequence = CIRCLE.replace("ATGGCT", "GTGGCT")
+    cds = {"gene": "POLY", "transl_table": "11", "translation": "MAIHVSGTK"}
+    features = [
+        ("CDS", circle, cds),
+        ("mat_peptide", SimpleLocation(0, 15, 1), {"gene": "POLY", "product": "NS1"}),
+    ]
+    rows = [sequence, CIRCLE.replace("GGG", "GAG")]
+    alignment = annotated(rows, genbank(sequence, *features, topology="circular"))
+    assert proteins_of(alignment) == {"POLY": "MAIHVSGTK*", "NS1": "VSGTK"}
+    assert (row_names(alignment, 1), annotated.report["warnings"]) == (["POLY:G7E", "NS1:G3E"], [])
+    annotated(rows[::-1], genbank(sequence, *features))
+    assert "'POLY' differs from the file's /translation" in annotated.report["warnings"][0]
+
+
+@pytest.mark.parametrize("names", ["gene=S", "locus_tag={}"])
+def test_a_gene_on_every_row_counts_once(annotated, names):
+    rows = ["---" + REF, "CCC" + VAR, "--C" + VAR]
+    lines = [
+        gff(f"CDS {start} {start + 29} + 0 ID=c;{names.format(name)}", sequence=name)
+        for name, start in [("b", 4), ("S", 1), ("c", 2)]
+    ]
+    alignment = annotated(rows, "".join(lines), "Sbc")
+    assert (annotated.report["features"], annotated.report["matched"]) == (1, 3)
+    assert row_names(alignment, 2) == ["S:G7E"]
+
+
+#: The proteins of each data set, with the lengths that NCBI and Nextclade give.
+GENE_MAPS = {
+    "ebola": (9, {"GP": 677, "sGP": 365, "ssGP": 298, "L": 2213}),
+    "h3n2_ha": (3, {"SigPep": 16, "HA1": 329, "HA2": 221}),
+    "sarscov2_orfs": (12, {"S": 1274, "ORF1a": 4401, "ORF1b": 2696}),
+    "sarscov2_proteins": (27, {"nsp1": 180, "nsp11": 13, "nsp12": 932, "ORF9b": 98}),
+    "west_nile": (11, {"capsid": 123, "env": 501, "2K": 23, "NS5": 905}),
+}
+
+
+@pytest.mark.parametrize("name", GENE_MAPS)
+@pytest.mark.parametrize("rows", ["its own", "others"])
+def test_nextclades_gene_maps_translate_with_no_option(load, samples, name, rows):
+    path, (count, lengths) = samples / f"gene_maps/{name}.fasta", GENE_MAPS[name]
+    alignment = load(path if rows == "its own" else [str(SeqIO.read(path, "fasta").seq)] * 2)
+    report, found = alignment.attach(path.with_suffix(".gff3")), proteins_of(alignment)
+    assert [text for text in report["warnings"] if "were placed on" not in text] == []
+    assert (len(found), {name: len(found[name]) for name in lengths}) == (count, lengths)
+    assert not [name for name, text in found.items() if "*" in text[:-1] or "X" in text]
+
+
+STRIPPED = [f"--TTCC{REF}CCTT", f"--TTCC{VAR}CCTT"]
+ON_REFERENCE = gff("CDS 7 36 + 0 ID=c;gene=S", sequence="REF1.1")
+WHOLE_REFERENCE = f"AATTCC{REF}CCTT"
+
+
+def test_without_a_reference_row_genes_go_on_the_columns_and_say_so(annotated):
+    alignment = annotated(STRIPPED, ON_REFERENCE)
+    assert "placed on the columns" in annotated.report["warnings"][0]
+    assert row_names(alignment, 1, reference=0) == ["S:G7E"]
+    annotated([WHOLE_REFERENCE.replace("GTC", "TAA")], ON_REFERENCE, row="ref")
+    assert "'S' has stops inside it" in annotated.report["warnings"][0]
+    annotated(STRIPPED, ON_REFERENCE, row="ref")
+    assert "'S' does not run from a start codon to its stop" in annotated.report["warnings"][0]
+    assert annotated(STRIPPED[:1], ON_REFERENCE).translate("S") == ["MAIHVSGTK*"]
+    assert annotated([f"AATT--CC{REF}"], ON_REFERENCE).translate("S") == ["MAIHVSGTK*"]
+    assert "placed on the only row" in annotated.report["warnings"][0]
+
+
+@pytest.mark.parametrize(("row", "named"), [("REF1", "REF1.2"), ("REF1.2", "REF1")])
+def test_a_version_matches_its_accession_either_way(annotated, row, named):
+    annotated([VAR, REF], gff("CDS 1 30 + 0 gene=S", sequence=named), ["x", row])
+    assert (annotated.report["sequence"], annotated.report["warnings"]) == (row, [])
+
+
+def test_when_the_columns_would_shift_the_numbers_rows_are_offered(client, upload):
+    rows = ["CCC" + REF[:9] + "GGG" + REF[9:], "---" + REF[:9] + "---" + REF[9:]]
+    url, text = f"{upload(rows)}/attachments", gff("CDS 1 30 + 0 gene=S")
+    reply = client.post(url, data=f"##sequence-region ref 1 30\n{text}")
+    assert (reply.status_code, "They fit 's1'" in reply.json["error"]) == (400, True)
+    assert reply.json["rows"] == [
+        {"name": "s1", "length": 30, "fits": True},
+        {"name": "s0", "length": 36, "fits": False},
+    ]
+    assert client.post(url, data=text).status_code == 400
+    shifted = client.post(f"{url}?row=s0", data=f"##sequence-region ref 1 30\n{text}").json
+    assert "describes 30 residues, and 's0' has 36" in shifted["warnings"][0]
+
+
+def test_of_several_segments_the_one_that_fits_is_taken(annotated):
+    text = gff("region 1 99 + . .", "CDS 1 30 + 0 gene=NA", sequence="six")
+    text += gff("region 1 30 + . .", "CDS 1 30 + 0 gene=HA", sequence="four")
+    for options in ({}, {"row": "ref"}):
+        assert list(proteins_of(annotated([REF, VAR], text, **options))) == ["HA"]
+        assert annotated.report["extra_names"] == ["six"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("form", ["fasta", "genbank"])
+def test_an_attached_reference_serves_wherever_no_row_is_named(load, write, order, form):
+    text = (
+        fasta([WHOLE_REFERENCE], ["REF1"])
+        if form == "fasta"
+        else genbank(WHOLE_REFERENCE, name="REF1")
+    )
+    alignment = load([STRIPPED[1], STRIPPED[1], STRIPPED[0]])
+    for content, kind in [(text, "reference"), (ON_REFERENCE, "annotations")][::order]:
+        alignment.attach(write(content), kind)
+    assert reports(alignment._store)["annotations"]["warnings"] == []
+    assert row_names(alignment, 0) == ["S:G7E"]
+    assert row_names(alignment, 2, reference=0) == ["S:E7G"]
+    details = alignment.row_details(0)
+    assert [(c["name"], c.get("terminal")) for c in details["changes"]] == [
+        ("del1-2", True),
+        ("G26A", None),
+    ]
+    closest = alignment.view(sort=[{"by": "identity", "descending": True}])
+    assert (details["identity"], closest.names()[0]) == (37 / 38, "s2")
+    alignment.detach("reference")
+    assert (row_names(alignment, 0), row_names(alignment, 2)) == ([], ["S:E7G"])
+
+
+def test_a_reference_with_gaps_numbers_the_columns(client, upload):
+    root = upload([REF[:9] + "GGG" + VAR[9:]] * 2)
+    reference = fasta([REF[:9] + "---" + REF[9:]], ["NC_1.1"])
+    assert client.post(f"{root}/attachments", data=reference).json["kind"] == "reference"
+    client.post(f"{root}/attachments", data=gff("CDS 1 30 + 0 gene=S", sequence="NC_1"))
+    reply = client.get(f"{root}/changes?feature=S").json
+    assert ([c["name"] for c in reply["changes"]], reply["reference"]) == (
+        ["S:ins3:G", "S:G7E"],
+        "NC_1.1",
+    )
+    assert client.get(f"{root}/locate?position=10").json["column"] == 12
+    view = {"columns": {"reference": True}}
+    assert client.post(f"{root}/views", json=view).json["columns"] == 30
+    client.put(f"{root}/attachments/reference?row=s1")
+    assert client.post(f"{root}/views", json=view).json["columns"] == 33
+
+
+def test_a_genbank_file_as_long_as_the_alignment_is_wide_supplies_the_reference(annotated, write):
+    features = [("CDS", SimpleLocation(6, 36, 1), {"gene": "S"})]
+    alignment = annotated([STRIPPED[1]] * 2, genbank(WHOLE_REFERENCE, *features, name="NC_1"))
+    assert row_names(alignment, 0) == ["S:G7E"]
+    assert alignment.row_details(0)["changes"][-1]["name"] == "G26A"
+    alignment.attach(write(genbank(f"AATTCC{VAR}CCTT", *features, name="NC_2")))
+    assert (row_names(alignment, 0), reports(alignment._store)["reference"]["sequence"]) == (
+        [],
+        "NC_2",
+    )
+
+
+def test_the_command_takes_a_file_or_a_rows_name(run, write, load, tmp_path):
+    source, genes_file = write(fasta([VAR, VAR, REF])), write(gff("CDS 1 30 + 0 gene=S"))
+    for given, said in [("s2", "is row 3, 's2'"), (write(f">x\n{REF}"), "the reference is 'x'")]:
+        options = ["--annotations", genes_file, "--reference", given, "--force"]
+        assert said in run("import", source, "-o", tmp_path / "s.h5", *options).stderr
+        assert row_names(load(tmp_path / "s.h5"), 0) == ["S:G7E"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f">a\n{REF}\n>b\n{REF}\n", "several sequences"),
+        (f">a\n{REF}A\n", "31 long, and the alignment has 30 columns"),
+        ("ACGT", "must be FASTA or GenBank"),
+        (f">a\n{REF[:-1]}%\n", "is not a residue"),
+    ],
+)
+def test_a_bad_reference_leaves_the_earlier_one(load, write, content, cause):
+    alignment = load([VAR, VAR, REF])
+    alignment.attach("s2", "reference")
+    with pytest.raises(AlignviewError, match=cause):
+        alignment.attach(write(content), "reference")
+    with pytest.raises(AlignviewError, match=r"no row is named 'typo.fa'.* a file that exists"):
+        alignment.attach("typo.fa", "reference")
+    assert alignment.row_details(0)["changes"][0]["name"] == "G20A"
+    assert "agrees with the consensus" in alignment.attach(write(f">a\nC{REF[:-1]}"))["warnings"][0]
+
+
+@pytest.mark.parametrize(("version", "row"), [(1, "ref"), (2, "NC_1")])
+def test_genes_attached_in_each_format_still_translate(load, tmp_path, version, row):
+    shutil.copytree(FIXTURES / f"genes_v{version}", tmp_path / "kept")
+    alignment = load(tmp_path / "kept/genes.h5")
+    assert row_names(alignment, 1) == ["S:H4-", "S:V5-", "S:G7E"]
+    assert of_feature(alignment._store, "S", None, None).reference.name == row
+    warnings = reports(alignment._store)["annotations"]["warnings"]
+    assert ["Attach the file again" in each for each in warnings] == [True] * (version == 1)
