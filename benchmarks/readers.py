@@ -17,10 +17,13 @@ def _rows(width: int) -> list[bytes]:
 def stockholm() -> Iterator[bytes]:
     rows = _rows(50)
     yield b"# STOCKHOLM 1.0\n"
-    yield from (b"#=GS UniRef%d/1-100 DE a protein\n" % row for row in range(DEEP))
+    for fact in (b"AC A0A000", b"DE a protein"):
+        yield from (b"#=GS UniRef%d/1-100 %b\n" % (row, fact) for row in range(DEEP))
     for _ in range(2):
         yield b"\n"
-        yield from (b"UniRef%d/1-100 %b\n" % (row, rows[row % 1000]) for row in range(DEEP))
+        for row in range(DEEP):
+            name = b"UniRef%d/1-100" % row
+            yield b"%b %b\n#=GR %b PP %b\n" % (name, rows[row % 1000], name, b"9" * 50)
     yield b"//\n"
 
 
@@ -44,7 +47,7 @@ def main() -> None:
     source, target = WORK / "large.a3m", WORK / "large.h5"
     WORK.mkdir(parents=True, exist_ok=True)
     for name, lines in [
-        (f"Stockholm {DEEP:,} × 100, in two blocks", stockholm),
+        (f"Stockholm {DEEP:,} × 100, in two blocks, with #=GS and #=GR", stockholm),
         (f"A3M {DEEP:,} × 100", a3m),
         ("PHYLIP 6 × 100,000,000, interleaved", phylip),
     ]:
@@ -52,6 +55,9 @@ def main() -> None:
             file.writelines(lines())
         cost = measured([*ALIGNVIEW, "import", source, "-o", target, "--force"])
         report(f"Import {name}", f"{cost.megabytes:.0f} MB; {cost.seconds:.0f} s", "512 MB")
+        if lines is stockholm:
+            cost = measured([*ALIGNVIEW, "export", target, "--format", "stockholm"])
+            report("Export that again", f"{cost.megabytes:.0f} MB; {cost.seconds:.0f} s", "512 MB")
     source.unlink()
     target.unlink()
 

@@ -193,7 +193,7 @@ def test_an_ambiguous_base_is_no_synonymous_change(load, write):
     assert [(c["name"], c["rows"]) for c in alignment.amino_acid_changes("S")] == [("S:A2A", 1)]
 
 
-#: Deletions of SARS-CoV-2 lineages, and their usual names in Nextclade's convention (model-labelled).
+#: Deletions of SARS-CoV-2 lineages, and their names in Nextclade's convention (model-labelled).
 LINEAGES = {
     (11288, 11296): "ORF1a:S3675- ORF1a:G3676- ORF1a:F3677-",
     (11283, 11291): "ORF1a:L3674- ORF1a:S3675- ORF1a:G3676-",

@@ -22,7 +22,7 @@ export const KINDS = [
   "non-synonymous",
   "unknown",
   "frameshift",
-  "not sequenced",
+  "unsequenced",
 ];
 const [CHANGED, SHIFTED, UNSEQUENCED] = [2, 4, 5];
 
@@ -67,7 +67,12 @@ export function paintAmino(picture, scene, box) {
   } = scene;
   const byKind =
     palettes.get(look) ??
-    kindColours(look).map((colour) => ({ ...look.bare, fills: new Int32Array(256).fill(colour) }));
+    kindColours(look).map((colour, kind) => ({
+      ...look.bare,
+      fills: new Int32Array(256).fill(colour),
+      // A deletion's dash is a finding, and not as faint as other gaps.
+      inks: kind === CHANGED ? look.bare.inks.map(() => look.bare.inks[65]) : look.bare.inks,
+    }));
   palettes.set(look, byKind);
   tiles.each(layer, box, (/** @type {AminoTile | undefined} */ tile, part, top, left) => {
     for (let start = part.col_start, end = start; tile && start < part.col_end; start = ++end) {

@@ -32,7 +32,7 @@ export function chooseRow(root, file, rows) {
       el(
         "p",
         { class: "hint wrapped" },
-        `No row has the name that ${file} gives. Choose the row whose residues its positions count. If that sequence is not in the alignment, drop its FASTA or GenBank file on the viewer instead.`,
+        `No row has the name that ${file} gives. Choose the row whose residues its positions count. If that sequence is not in the alignment, attach its FASTA file together with this one.`,
       ),
       el("div", { class: "lines" }, ...lines),
       field("Another row", other),

@@ -32,7 +32,7 @@ function changeList(bench, changes, row) {
       {
         type: "button",
         class: `change ${terminal ? "unknown" : kind}`,
-        title: terminal ? "not sequenced" : kind,
+        title: terminal ? "unsequenced" : kind,
         onclick: () => goToColumn(bench, col_start, col_end - col_start, row),
       },
       terminal ? name.replace(/^del/, "unsequenced ") : name,

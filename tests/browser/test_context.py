@@ -91,7 +91,7 @@ def test_an_attached_reference_is_pinned_numbers_the_columns_and_names_changes(v
     for row, col, text in [
         (0, 14, "S:ins4:EP insertion"),
         (1, 25, "S:H4fs frameshift"),
-        (2, 4, "S:A2 not sequenced"),
+        (2, 4, "S:A2 unsequenced"),
     ]:
         page.mouse.move(*screen.settled().point(row, col))
         expect(page.get_by_role("tooltip")).to_contain_text(text)
