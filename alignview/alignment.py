@@ -237,7 +237,9 @@ class Alignment:
         A reference that is no file is the name of a row.
         """
         path, options = locate(source), AttachOptions(key, header, dates, decimal, encoding, row)
-        if kind == "reference" and isinstance(source, str) and attaching.names_no_file(source):
+        # Unlike Path.exists, this is false for a name that is too long to be a path.
+        absent = isinstance(path, os.PathLike) and not os.path.exists(path)  # noqa: PTH110
+        if kind == "reference" and isinstance(source, str) and absent:
             return attaching.attach(
                 self._store, kind, source, io.BytesIO(), AttachOptions(row=source)
             )

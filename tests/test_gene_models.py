@@ -73,6 +73,22 @@ MODELS = {
         ],
         WHOLE,
     ),
+    "a shared id, parts named apart": (
+        IN_PHASE,
+        ["CDS 1 9 + 0 ID=c;Name=head;gene=abc;product=p", "CDS 20 40 + 0 ID=c;Name=tail;gene=abc"],
+        WHOLE,
+    ),
+    "numbered parts": (
+        IN_PHASE,
+        [
+            GENE,
+            MRNA,
+            "CDS 1 9 + 0 ID=x;Name=cds1;product=p;Parent=t",
+            "CDS 20 40 + 0 ID=y;Name=cds2;Parent=t",
+        ],
+        WHOLE,
+    ),
+    "less than a codon": (REF, ["CDS 1 2 + 0 gene=abc"], {"abc": ""}),
     "no ids": (IN_PHASE, [GENE, "CDS 1 9 + 0 Parent=g", "CDS 20 40 + 0 Parent=g"], WHOLE),
     "no transcript": (
         SPLICED,
@@ -233,7 +249,8 @@ def proteins_of(alignment):
 
 @pytest.mark.parametrize(("sequence", "lines", "expected"), MODELS.values(), ids=MODELS)
 def test_lines_make_the_right_proteins(annotated, sequence, lines, expected):
-    assert proteins_of(annotated([sequence], gff(*lines))) == expected
+    alignment = annotated([sequence], gff(*lines))
+    assert (proteins_of(alignment), row_names(alignment, 0)) == (expected, [])
     assert annotated.report["warnings"] == []
 
 

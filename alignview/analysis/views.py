@@ -47,7 +47,9 @@ def open_view(store: Store, view_id: str) -> View:
 
 def _opened(store: Store, view_id: str, text: str) -> View:
     stamps = [store.sidecar.stamp(kind) for kind in rules.attachments_used(json.loads(text))]
-    key = short_id(f"{view_id} {stamps}".encode())
+    # An earlier release may have cached this view by lengths that left insertions out.
+    counting = " insertions" if store.insertions and '"length"' in text else ""
+    key = short_id(f"{view_id} {stamps}{counting}".encode())
     return _loaded(store, view_id, text, key, copy_path(store, key).exists())
 
 

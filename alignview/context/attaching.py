@@ -1,6 +1,5 @@
 """Attaching, replacing and removing. One mechanism for the command line, REST and Python."""
 
-import os
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
@@ -34,11 +33,6 @@ _OLD_GENES = (
     "An earlier alignview read these features, and could join or name proteins wrongly. "
     "Attach the file again."
 )
-
-
-def names_no_file(source: str) -> bool:
-    # Unlike Path.exists, this is false for a name that is too long to be a path.
-    return "://" not in source and not os.path.exists(source)  # noqa: PTH110
 
 
 def _kind_of(start: str) -> str:

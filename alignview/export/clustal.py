@@ -30,7 +30,7 @@ def _groups(alphabet: str) -> tuple[Array, list[int]]:
         for group in groups:
             table[[b for b in range(128) if canonical(chr(b), alphabet) in group]] += np.uint64(bit)
             bit *= 2
-    return table, masks
+    return table.astype(np.min_scalar_type(bit - 1)), masks
 
 
 def _shared_groups(cells: Cells, alphabet: str) -> Array:

@@ -69,7 +69,8 @@ def read(reading: Reading) -> Iterator[Rows]:
 class _RowMarkup:
     """The lines about single rows, kept on disk: a large family has several for each of millions.
 
-    Those that come before their row are filed by its name, and the others gathered by row.
+    #=GR lines come again in every block, so they are gathered by row. The others, and any that
+    comes before its row, are filed by name.
     """
 
     def __init__(self, blocks: Blocks, by_row: Gatherer, file: IO[bytes]) -> None:
@@ -78,7 +79,7 @@ class _RowMarkup:
         self._row: int | None = None
 
     def start_line(self, kind: bytes, name: bytes, tag: bytes, last_row: int) -> None:
-        self._row = self._blocks.known_row(name, last_row)
+        self._row = self._blocks.known_row(name, last_row) if kind == b"GR" else None
         if self._row is None and not (self._keys and self._keys[-1] == hash(name)):
             self._keys.append(hash(name))
             self._ends.append(self._ends[-1])

@@ -1,6 +1,5 @@
 """The codons of a protein or of a frame, and reading rows' bases along them."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,21 +9,19 @@ from alignview.analysis.gather import gather
 from alignview.analysis.insertions import Insertions
 from alignview.analysis.reference import Consensus, Numbered, OwnSequence, Reference, StoredRow
 from alignview.context.genes import translation
+from alignview.context.genes.ends import Reader, unsequenced_cells
 from alignview.context.genes.features import genes
 from alignview.context.genes.genetic_code import COMPLEMENTS, amino_acids, bases_of
 from alignview.context.genes.translation import Rules, Translation
 from alignview.context.reference import reference_for
 from alignview.errors import AlignviewError
 from alignview.memory import kept
-from alignview.residues import GAP, Array, Cells, gap_mask
+from alignview.residues import GAP, Array, Cells
 from alignview.spans import Span
 from alignview.store.reader import Store
 
 #: Residues, and whether they are read backwards.
 Stretch = tuple[Span, bool]
-#: Gives the cells of some of its lines in some columns.
-Reader = Callable[[Array, Array], Cells]
-LONGEST_STRIP = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +52,9 @@ class Codons:
     @cached_property
     def expected(self) -> Translation:
         """The reference's translation."""
-        guide = self._of_one(self.carrier, None).letters[0] if self.carrier else None
-        return self._of_one(self.reference, guide)
+        if not self.carrier or self.carrier is self.reference:
+            return self._of_one(self.reference, None)
+        return self._of_one(self.reference, self._of_one(self.carrier, None).letters[0])
 
     def _of_one(self, sequence: Reference, guide: Cells | None) -> Translation:
         def read(lines: Array, cols: Array) -> Cells:
@@ -84,14 +82,14 @@ class Codons:
         count = len(insertions)
         if not self.stretches:
             nothing = np.empty((count, 0), np.uint8)
-            return Translation(nothing, nothing, nothing), nothing
+            return Translation(nothing, nothing.astype(np.uint16), nothing), nothing
         inserted = None
         if self.store.insertions:
             own_text = self.carrier.insertion_text() if self.carrier else b""
             inserted = Insertions.parsed([*insertions, own_text])
         parts = [self._read(stretch, read, count, inserted) for stretch in self.stretches]
         bases, own, cols = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-        unsequenced = _unsequenced(read, bases, cols, self.store.shape[1])
+        unsequenced = unsequenced_cells(read, bases, cols, self.store.shape[1])
         return translation.translate(bases, own, unsequenced, self.rules, guide), cols
 
     def _read(
@@ -132,41 +130,6 @@ def _with_columns_for(inserted: Insertions, cells: Array, cols: Array) -> tuple[
     cells = np.insert(cells, added, GAP, axis=1)
     cells[inserted.lines, hosts + (np.cumsum(widths) - widths)[hosts] + steps] = inserted.letters
     return cells, np.insert(cols, added, cols[added.clip(max=len(cols) - 1)])
-
-
-def _strips(start: int, end: int) -> Iterator[Array]:
-    """The columns from one towards another, in ever longer strips."""
-    step, size = 1 if end > start else -1, 64
-    while (end - start) * step > 0:
-        stop = start + step * min(size, abs(end - start))
-        yield np.arange(start, stop, step)
-        start, size = stop, min(4 * size, LONGEST_STRIP)
-
-
-def _first_residues(read: Reader, lines: Array, start: int, end: int) -> Array:
-    """Each line's first column with a residue on that way; or the end."""
-    found, lacking = np.full(len(lines), end), np.arange(len(lines))
-    for cols in _strips(start, end):
-        if not len(lacking):
-            break
-        order = slice(None, None, 1 if end > start else -1)
-        filled = ~gap_mask(read(lines[lacking], cols[order]))[:, order]
-        some = filled.any(axis=1)
-        found[lacking[some]], lacking = cols[filled.argmax(axis=1)][some], lacking[~some]
-    return found
-
-
-def _unsequenced(read: Reader, bases: Cells, cols: Array, width: int) -> Array:
-    """Gaps before a row's first residue or after its last. Only a gap at an edge is followed."""
-    found, low, high = np.zeros(bases.shape, bool), int(cols.min()), int(cols.max())
-    for edge, outer, inner, beyond in [
-        (low, -1, high + 1, np.less),
-        (high, width, low - 1, np.greater),
-    ]:
-        lines = np.flatnonzero((bases[:, cols == edge] == 0).all(axis=1))
-        lines = lines[_first_residues(read, lines, edge, outer) == outer]
-        found[lines] |= beyond(cols, _first_residues(read, lines, edge, inner)[:, None])
-    return found & (bases == 0) if found.any() else found
 
 
 def _whole_codons(stretches: list[Stretch], phase: int) -> list[Stretch]:

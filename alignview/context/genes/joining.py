@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from alignview.context.genes.carrier import Carrier
 from alignview.context.genes.entries import Described, Entry, Segment
@@ -12,7 +12,7 @@ from alignview.context.genes.kinds import MATURE, code_of
 #: The most bases that ribosomal slippage reads twice.
 SLIP = 4
 #: The end of a name that only numbers a part, as in t1.CDS2 or t1:exon:2.
-_PART = re.compile(r"(?i)(?<=[^\W_])[-_.:]+(cds|exon)[-_.:]?\d+$|^(cds|exon)[-_.:]\d+$")
+_PART = re.compile(r"(?i)(^|[-_.: ]+)(cds|exon|part)[-_.: ]?\d+$")
 
 
 def _grouped(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list[list[Entry]]:
@@ -23,12 +23,19 @@ def _grouped(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list
 
 
 def _name(entry: Entry) -> str:
-    name = entry.note("Name")
-    return "" if name == entry.note("ID") and _PART.search(name) else _PART.sub("", name)
+    return _PART.sub("", entry.note("Name"))
 
 
 def _protein(entry: Entry) -> tuple[str, ...]:
     return entry.note("gene"), entry.note("protein_id"), entry.note("product")
+
+
+def _told_apart(
+    lines: list[Entry], labels: Callable[[Entry], tuple[str, ...]]
+) -> list[list[Entry]]:
+    """By the labels that differ. One that is only left off some lines tells nothing."""
+    differ = [len(set(values) - {""}) > 1 for values in zip(*map(labels, lines), strict=True)]
+    return _grouped(lines, lambda line: tuple(compress(labels(line), differ)))
 
 
 def _segments(lines: list[Entry]) -> list[Segment]:
@@ -59,7 +66,7 @@ def _overlap(a: Entry, b: Entry) -> int:
 def _merged(lines: list[Entry]) -> Entry:
     notes = {key: value for line in reversed(lines) for key, value in line.notes.items()}
     if len({line.note("Name") for line in lines} - {""}) > 1:
-        notes["Name"] = _name(lines[0])
+        notes["Name"] = "" if lines[0].note("Name") == lines[0].note("ID") else _name(lines[0])
     notes["aliases"] = "\n".join(line.note("ID") for line in lines)
     return Entry(lines[0].type, _segments(lines), notes)
 
@@ -78,14 +85,15 @@ class _Joiner:
             return lines
         reverse, circular = segments[0].reverse, self._described.circular
         usual = sorted(lines, key=lambda line: line.segments[0][:2], reverse=reverse)
-        turns = [usual[at:] + usual[:at] for at in range(1, len(usual))]
         length = self._described.length or self._carrier.numbering.length
         touching = min(s.start for s in segments) == 0 and max(s.end for s in segments) == length
-        # The origin lies within the gene, so the widest space between parts is outside it.
-        turns.sort(key=lambda turn: _overlap(turn[-1], turn[0]))
         if circular and touching:
-            orders = [*turns, usual]
-        elif lines in turns and (circular or touching):
+            # If the origin lies within the gene, the widest space between parts is outside it.
+            turn = min(range(1, len(usual)), key=lambda at: _overlap(usual[at - 1], usual[at]))
+            orders = [usual[turn:] + usual[:turn], usual]
+        elif (circular or touching) and lines == usual[(turn := usual.index(lines[0])) :] + usual[
+            :turn
+        ]:
             # On the reverse strand, two parts listed by position look just the same.
             orders = [usual, lines] if reverse and len(lines) == 2 else [lines, usual]
         else:
@@ -116,7 +124,7 @@ class _Joiner:
         if _split_a_codon(run):
             return True
         overlaps = [_overlap(*pair) for pair in pairwise(run)]
-        if len(set(map(_name, run))) > 1:
+        if len(set(map(_name, run)) - {""}) > 1:
             return False
         if run[0].note("protein_id") or min(overlaps, default=0) > 0:
             return True
@@ -126,18 +134,20 @@ class _Joiner:
         return not any(line.note("ID") for line in run) or (of_transcript and 0 not in overlaps)
 
     def by_parent(self, lines: list[Entry], parent: str) -> Iterator[Entry]:
-        for alike in _grouped(lines, _protein):
-            by_name = _grouped(alike, _name)
+        for alike in _told_apart(lines, _protein):
+            by_name = _told_apart(alike, lambda line: (_name(line),))
             for group in [alike] if len(by_name) == len(alike) and parent else by_name:
                 for run in self._runs(self.ordered(group)):
                     yield from [_merged(run)] if self._are_one(run, parent) else run
 
     def by_id(self, lines: list[Entry]) -> Iterator[Entry]:
-        """An ID that was copied to another protein's line joins nothing."""
-        named = _grouped(lines, lambda line: (_name(line), *_protein(line)))
-        labelled = all(_name(line) or any(_protein(line)) for line in lines)
-        apart = labelled and not _split_a_codon(self.ordered(lines))
-        return (_merged(self.ordered(group)) for group in (named if apart else [lines]))
+        """An ID was only copied if its lines are named apart, and no intron lies between them."""
+        named, ordered = _told_apart(lines, lambda e: (_name(e), *_protein(e))), self.ordered(lines)
+        if len(named) > 1 and not _split_a_codon(ordered):
+            abutting = any(_overlap(*pair) == 0 for pair in pairwise(ordered))
+            if abutting or next(self._runs(ordered)) != ordered:
+                return (_merged(self.ordered(group)) for group in named)
+        return iter([_merged(ordered)])
 
 
 def _with_stop(entry: Entry, stops: list[Segment]) -> Entry:
