@@ -59,7 +59,11 @@ def dask(folder):
             process.wait()
 
 
-def answers(alignment):
+def answers(alignment, folder):
+    (folder / "reference").write_text(fasta(CELLS[5:6], ["x"]).replace("-", "N"))
+    (folder / "genes").write_text("x\t.\tCDS\t301\t900\t.\t-\t0\tgene=S\n")
+    alignment.attach(folder / "reference")
+    alignment.attach(folder / "genes")
     view = alignment.view(
         sort=[{"by": "identity", "to": 3}], filter=[{"by": "gap_fraction", "max": 0.004}]
     )
@@ -68,6 +72,8 @@ def answers(alignment):
         view.store_rows().tolist(),
         view.column_stats(slice(0, 900)).consensus,
         list(alignment.search(motif)),
+        alignment.amino_acid_changes("S"),
+        alignment.view(sort=[{"by": "identity"}]).store_rows().tolist(),
     )
 
 
@@ -78,7 +84,7 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(
     monkeypatch.setenv(cluster.VARIABLE, "")
     run("import", source, "-o", tmp_path / "local.h5")
     local = alignview.open(tmp_path / "local.h5")
-    expected, points = answers(local), local.space()[0]
+    expected, points = answers(local, tmp_path), local.space()[0]
     monkeypatch.setattr(split_import, "SURVEY_BYTES", 1 << 20)
 
     with dask(tmp_path) as (address, workers):
@@ -106,7 +112,7 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(
         monkeypatch.setattr(cluster, "in_parallel", lambda *_: pytest.fail("scanned here"))
         shares = []
         with progress.watched(shares.append):
-            assert answers(spread) == expected
+            assert answers(spread, tmp_path) == expected
         assert 1 in shares
         assert np.allclose(spread.space()[0], points, atol=1e-3)
         ragged = ["ACGT" * 500] * 3000 + ["AC"]

@@ -153,6 +153,17 @@ MODELS = {
         [MRNA, "CDS 1 6 + 0 ID=one;Parent=t", "CDS 11 40 + 0 ID=two;Parent=t"],
         {"one": "M*", "two": "MAIHVSGTK*"},
     ),
+    "a repeated line": (REF, ["CDS 1 30 + 0 ID=c;gene=abc"] * 2, WHOLE),
+    "a copied id, overlapping": (
+        REF,
+        ["CDS 1 13 + . ID=c;Name=one", "CDS 1 30 + . ID=c;Name=abc"],
+        WHOLE | {"one": "MAIH"},
+    ),
+    "gene_name beside gene": (
+        REF,
+        ["CDS 1 12 . 0 gene=M2;gene_name=one", "CDS 13 30 . 0 gene=M2;gene_name=two"],
+        HALVES,
+    ),
     "a copied id": (REF, ["CDS 1 12 + 0 ID=c;Name=one", "CDS 13 30 + 0 ID=c;Name=two"], HALVES),
     "slippage": (
         "ATGGCTAAACGGGTTTGCGGTGTATAAGG",

@@ -49,6 +49,13 @@ def test_a_remote_store_is_read_by_range_and_equals_the_local_one(web, store):
     assert remote.view(spec).names() == local.view(spec).names()
 
 
+@pytest.mark.parametrize("lines", ["", "#=GF ID x\n#=GS a AC 1\n"])
+def test_a_remote_store_has_its_stockholm_lines(web, run, write, tmp_path, lines):
+    run("import", write(f"# STOCKHOLM 1.0\n{lines}a ACGU\n//\n"), "-o", tmp_path / "s.h5")
+    text = b"".join(alignview.open(f"{web.url}/s.h5").export(format="stockholm")).decode()
+    assert text.split() == f"# STOCKHOLM 1.0 {lines} a ACGU //".split()
+
+
 def test_a_store_of_format_1_opens_remotely():
     with serving_files(FIXTURES) as web:
         remote, local = (

@@ -17,7 +17,7 @@ from alignview.formats.reading import Reading
 
 _ATTRIBUTE = re.compile(r'([^\s=;"]+)(?:\s*=\s*|\s+|(?=;|$))(?:"([^"]*)"\s*(?=;|$)|([^;]*))')
 _REGION = re.compile(r"\s*##sequence-region\s+(\S+)\s+1\s+(\d{1,15})\s*")
-_SPELLINGS = {"id": "ID", "name": "Name", "parent": "Parent", "gene_name": "gene"}
+_SPELLINGS = {"id": "ID", "name": "Name", "parent": "Parent"}
 _TYPES = {"cds": "CDS", "so:0000316": "CDS", "gene": "gene", "so:0000704": "gene"}
 #: A spreadsheet that saves a cell with quotes in it doubles them, and quotes the whole.
 _SAVED_CELL = re.compile(r'"((?:[^"]|"")*)"')
@@ -32,6 +32,9 @@ def _notes(text: str, kind: str) -> dict[str, str]:
         # A comma that is escaped parts no parents.
         if key == name or name not in notes:
             notes[name] = value if name in ("ID", "Parent") else unquote(value)
+    if "gene_name" in notes and notes.setdefault("gene", notes["gene_name"]) != notes["gene_name"]:
+        # Nextclade names a protein so, beside the gene that it is of.
+        notes.setdefault("Name", notes["gene_name"])
     gene, transcript = notes.get("gene_id", ""), notes.get("transcript_id", "")
     if (gene or transcript) and not notes.keys() & {"ID", "Parent"}:
         gene_id = gene and f"gene:{gene}"

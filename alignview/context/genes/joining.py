@@ -142,10 +142,11 @@ class _Joiner:
 
     def by_id(self, lines: list[Entry]) -> Iterator[Entry]:
         """An ID was only copied if its lines are named apart, and no intron lies between them."""
+        lines = [same[0] for same in _grouped(lines, lambda e: (*e.segments, e.note("Name")))]
         named, ordered = _told_apart(lines, lambda e: (_name(e), *_protein(e))), self.ordered(lines)
-        if len(named) > 1 and not _split_a_codon(ordered):
+        if len(named) > 1:
             abutting = any(_overlap(*pair) == 0 for pair in pairwise(ordered))
-            if abutting or next(self._runs(ordered)) != ordered:
+            if (abutting and not _split_a_codon(ordered)) or next(self._runs(ordered)) != ordered:
                 return (_merged(self.ordered(group)) for group in named)
         return iter([_merged(ordered)])
 
