@@ -271,6 +271,11 @@ def test_rows_of_one_name_are_told_apart_by_their_descriptions(load, export, kin
         assert re.search(f"Bacillus.{words}", text)
 
 
+def test_a_png_says_which_characters_it_cannot_draw(load):
+    with pytest.warns(UserWarning, match="The font lacks '测试',"):
+        load(fasta(["ACGT"], ["é测试"])).export(format="png")
+
+
 def test_every_interface_says_first_what_is_left_out(run, write, client, upload):
     assert "#=GR lines are left out" in run("export", write(RFAM), "--format", "phylip").stderr
     url = f"{upload(RFAM)}/export?format=phylip"

@@ -15,12 +15,12 @@ import numpy as np
 from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath, text_to_path
 from matplotlib.transforms import Affine2D
 
-from alignview.errors import AlignviewError, printable
+from alignview.errors import AlignviewError, printable, quoted
 from alignview.export import colours
 from alignview.export.block import Block
 from alignview.export.headers import Headers
@@ -154,6 +154,15 @@ class _Drawing:
         self._most_bits = math.log2(len(STANDARD[self._alphabet]))
         rows = Span(0, 0) if options.logo_only else box.rows
         self._names = [] if options.logo_only else _row_names(block)
+        font = get_font(findfont(FontProperties()))
+        lacking = [
+            c for c in dict.fromkeys("".join(self._names)) if not font.get_char_index(ord(c))
+        ]
+        if lacking and options.format == "png":
+            block.warnings.append(
+                f"The font lacks {quoted(''.join(lacking), 10)}, so names show boxes there. "
+                "SVG keeps them as text."
+            )
         self._tracks = [] if options.logo_only else matrix.base.track_names
         labels = [*self._names, *map(printable, self._tracks), "uncorrected     "]
         widths = (
