@@ -57,6 +57,18 @@ def load(write):
 
 
 @pytest.fixture
+def annotated(load, write):
+    """The alignment, with its report as `annotated.report`."""
+
+    def annotated(rows, content, names=("ref", "var"), **options):
+        alignment = load(fasta(rows, names[: len(rows)]))
+        annotated.report = alignment.attach(write(content), **options)
+        return alignment
+
+    return annotated
+
+
+@pytest.fixture
 def run():
     """Run a command in this process. An AlignviewError is raised, not printed."""
     return lambda *arguments, **more: CliRunner().invoke(

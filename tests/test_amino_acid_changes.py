@@ -8,21 +8,9 @@ from Bio import SeqIO
 from Bio.Seq import reverse_complement, translate
 
 from alignview.context.genes.codons import of_feature
+from tests.annotating import REF, cds, row_names
 from tests.making import fasta
 from tests.serving import read_frame
-
-#: M A I H V S G T K *
-REF = "ATGGCTATACATGTCTCTGGGACCAAATAA"
-
-
-def cds(end=30, strand="+", start=1):
-    return f"ref\t.\tCDS\t{start}\t{end}\t.\t{strand}\t0\tID=c;gene=S\n"
-
-
-def row_names(alignment, row, **options):
-    return [
-        change["name"] for change in alignment.row_details(row, **options)["amino_acid_changes"]
-    ]
 
 
 def painted(client, root, row):

@@ -1,55 +1,31 @@
-"""Which lines make a protein, what it is called, and where its features are placed."""
+"""Which lines make a protein, and what it is called."""
 
 import random
 import shutil
 
 import pytest
 from Bio import SeqIO
-from Bio.Seq import Seq, reverse_complement
-from Bio.SeqFeature import SeqFeature, SimpleLocation
-from Bio.SeqRecord import SeqRecord
+from Bio.Seq import reverse_complement
+from Bio.SeqFeature import SimpleLocation
 
 from alignview import AlignviewError
 from alignview.context.attaching import reports
 from alignview.context.genes.codons import of_feature
-from alignview.context.genes.features import genes
+from tests.annotating import (
+    REF,
+    VAR,
+    genbank,
+    gff,
+    proteins_of,
+    row_names,
+)
 from tests.conftest import FIXTURES
 from tests.consumers import needs, run_in
 from tests.making import fasta
-from tests.test_amino_acid_changes import REF, row_names
 
-VAR = REF.replace("GGG", "GAG")
 SPLICED = "ATGGCTATACGTAAGTCCAGATGTCTCTGGGACCAAATAA"
 IN_PHASE = REF[:9] + "GTAAGTCCAG" + REF[9:]
 CIRCLE = "GTCTCTGGGACCAAATAACCCCCCATGGCTATACAT"
-
-
-def gff(*lines, sequence="ref"):
-    """Each line is a type, a start, an end, a strand, a phase and attributes."""
-    fields = (line.split(None, 5) for line in lines)
-    return "".join("\t".join([sequence, ".", *each[:3], ".", *each[3:]]) + "\n" for each in fields)
-
-
-def genbank(sequence, *features, name="ref", **annotations):
-    listed = [
-        SeqFeature(where, kind, qualifiers={key: [value] for key, value in notes.items()})
-        for kind, where, notes in features
-    ]
-    record = SeqRecord(Seq(sequence), name, features=listed)
-    record.annotations = {"molecule_type": "DNA", **annotations}
-    return record.format("genbank")
-
-
-@pytest.fixture
-def annotated(load, write):
-    """The alignment, with its report as `annotated.report`."""
-
-    def annotated(rows, content, names=("ref", "var"), **options):
-        alignment = load(fasta(rows, names[: len(rows)]))
-        annotated.report = alignment.attach(write(content), **options)
-        return alignment
-
-    return annotated
 
 
 WHOLE, HALVES = {"abc": "MAIHVSGTK*"}, {"one": "MAIH", "two": "VSGTK*"}
@@ -250,14 +226,6 @@ MODELS = {
 }
 
 
-def proteins_of(alignment):
-    features = genes(alignment._store)
-    return {
-        features[at]["name"]: alignment.translate(features[at]["name"])[0]
-        for at in features.proteins
-    }
-
-
 @pytest.mark.parametrize(("sequence", "lines", "expected"), MODELS.values(), ids=MODELS)
 def test_lines_make_the_right_proteins(annotated, sequence, lines, expected):
     alignment = annotated([sequence], gff(*lines))
@@ -346,155 +314,6 @@ def test_a_gene_on_every_row_counts_once(annotated, names):
     alignment = annotated(rows, "".join(lines), "Sbc")
     assert (annotated.report["features"], annotated.report["matched"]) == (1, 3)
     assert row_names(alignment, 2) == ["S:G7E"]
-
-
-#: The proteins of each data set, with the lengths that NCBI and Nextclade give.
-GENE_MAPS = {
-    "ebola": (9, {"GP": 677, "sGP": 365, "ssGP": 298, "L": 2213}),
-    "h3n2_ha": (3, {"SigPep": 16, "HA1": 329, "HA2": 221}),
-    "sarscov2_orfs": (12, {"S": 1274, "ORF1a": 4401, "ORF1b": 2696}),
-    "sarscov2_proteins": (27, {"nsp1": 180, "nsp11": 13, "nsp12": 932, "ORF9b": 98}),
-    "west_nile": (11, {"capsid": 123, "env": 501, "2K": 23, "NS5": 905}),
-}
-
-
-@pytest.mark.parametrize("name", GENE_MAPS)
-@pytest.mark.parametrize("rows", ["its own", "others"])
-def test_nextclades_gene_maps_translate_with_no_option(load, samples, name, rows):
-    path, (count, lengths) = samples / f"gene_maps/{name}.fasta", GENE_MAPS[name]
-    alignment = load(path if rows == "its own" else [str(SeqIO.read(path, "fasta").seq)] * 2)
-    report, found = alignment.attach(path.with_suffix(".gff3")), proteins_of(alignment)
-    assert [text for text in report["warnings"] if "were placed on" not in text] == []
-    assert (len(found), {name: len(found[name]) for name in lengths}) == (count, lengths)
-    assert not [name for name, text in found.items() if "*" in text[:-1] or "X" in text]
-
-
-STRIPPED = [f"--TTCC{REF}CCTT", f"--TTCC{VAR}CCTT"]
-ON_REFERENCE = gff("CDS 7 36 + 0 ID=c;gene=S", sequence="REF1.1")
-WHOLE_REFERENCE = f"AATTCC{REF}CCTT"
-
-
-def test_without_a_reference_row_genes_go_on_the_columns_and_say_so(annotated):
-    alignment = annotated(STRIPPED, ON_REFERENCE)
-    assert "placed on the columns" in annotated.report["warnings"][0]
-    assert row_names(alignment, 1, reference=0) == ["S:G7E"]
-    annotated([WHOLE_REFERENCE.replace("GTC", "TAA")], ON_REFERENCE, row="ref")
-    assert "'S' has stops inside it" in annotated.report["warnings"][0]
-    annotated(STRIPPED, ON_REFERENCE, row="ref")
-    assert "'S' does not run from a start codon to its stop" in annotated.report["warnings"][0]
-    assert annotated(STRIPPED[:1], ON_REFERENCE).translate("S") == ["MAIHVSGTK*"]
-    assert annotated([f"AATT--CC{REF}"], ON_REFERENCE).translate("S") == ["MAIHVSGTK*"]
-    assert "placed on the only row" in annotated.report["warnings"][0]
-
-
-@pytest.mark.parametrize(("row", "named"), [("REF1", "REF1.2"), ("REF1.2", "REF1")])
-def test_a_version_matches_its_accession_either_way(annotated, row, named):
-    annotated([VAR, REF], gff("CDS 1 30 + 0 gene=S", sequence=named), ["x", row])
-    assert (annotated.report["sequence"], annotated.report["warnings"]) == (row, [])
-
-
-def test_when_the_columns_would_shift_the_numbers_rows_are_offered(client, upload):
-    rows = ["CCC" + REF[:9] + "GGG" + REF[9:], "---" + REF[:9] + "---" + REF[9:]]
-    url, text = f"{upload(rows)}/attachments", gff("CDS 1 30 + 0 gene=S")
-    reply = client.post(url, data=f"##sequence-region ref 1 30\n{text}")
-    assert (reply.status_code, "They fit 's1'" in reply.json["error"]) == (400, True)
-    assert reply.json["rows"] == [
-        {"name": "s1", "length": 30, "fits": True},
-        {"name": "s0", "length": 36, "fits": False},
-    ]
-    assert client.post(url, data=text).status_code == 400
-    shifted = client.post(f"{url}?row=s0", data=f"##sequence-region ref 1 30\n{text}").json
-    assert "describes 30 residues, and 's0' has 36" in shifted["warnings"][0]
-
-
-def test_of_several_segments_the_one_that_fits_is_taken(annotated):
-    text = gff("region 1 99 + . .", "CDS 1 30 + 0 gene=NA", sequence="six")
-    text += gff("region 1 30 + . .", "CDS 1 30 + 0 gene=HA", sequence="four")
-    for options in ({}, {"row": "ref"}):
-        assert list(proteins_of(annotated([REF, VAR], text, **options))) == ["HA"]
-        assert annotated.report["extra_names"] == ["six"]
-
-
-@pytest.mark.parametrize("order", [1, -1])
-@pytest.mark.parametrize("form", ["fasta", "genbank"])
-def test_an_attached_reference_serves_wherever_no_row_is_named(load, write, order, form):
-    text = (
-        fasta([WHOLE_REFERENCE], ["REF1"])
-        if form == "fasta"
-        else genbank(WHOLE_REFERENCE, name="REF1")
-    )
-    alignment = load([STRIPPED[1], STRIPPED[1], STRIPPED[0]])
-    for content, kind in [(text, "reference"), (ON_REFERENCE, "annotations")][::order]:
-        alignment.attach(write(content), kind)
-    assert reports(alignment._store)["annotations"]["warnings"] == []
-    assert row_names(alignment, 0) == ["S:G7E"]
-    assert row_names(alignment, 2, reference=0) == ["S:E7G"]
-    details = alignment.row_details(0)
-    assert [(c["name"], c.get("terminal")) for c in details["changes"]] == [
-        ("del1-2", True),
-        ("G26A", None),
-    ]
-    closest = alignment.view(sort=[{"by": "identity", "descending": True}])
-    assert (details["identity"], closest.names()[0]) == (37 / 38, "s2")
-    alignment.detach("reference")
-    assert (row_names(alignment, 0), row_names(alignment, 2)) == ([], ["S:E7G"])
-
-
-def test_a_reference_with_gaps_numbers_the_columns(client, upload):
-    root = upload([REF[:9] + "GGG" + VAR[9:]] * 2)
-    reference = fasta([REF[:9] + "---" + REF[9:]], ["NC_1.1"])
-    assert client.post(f"{root}/attachments", data=reference).json["kind"] == "reference"
-    client.post(f"{root}/attachments", data=gff("CDS 1 30 + 0 gene=S", sequence="NC_1"))
-    reply = client.get(f"{root}/changes?feature=S").json
-    assert ([c["name"] for c in reply["changes"]], reply["reference"]) == (
-        ["S:ins3:G", "S:G7E"],
-        "NC_1.1",
-    )
-    assert client.get(f"{root}/locate?position=10").json["column"] == 12
-    view = {"columns": {"reference": True}}
-    assert client.post(f"{root}/views", json=view).json["columns"] == 30
-    client.put(f"{root}/attachments/reference?row=s1")
-    assert client.post(f"{root}/views", json=view).json["columns"] == 33
-
-
-def test_a_genbank_file_as_long_as_the_alignment_is_wide_supplies_the_reference(annotated, write):
-    features = [("CDS", SimpleLocation(6, 36, 1), {"gene": "S"})]
-    alignment = annotated([STRIPPED[1]] * 2, genbank(WHOLE_REFERENCE, *features, name="NC_1"))
-    assert row_names(alignment, 0) == ["S:G7E"]
-    assert alignment.row_details(0)["changes"][-1]["name"] == "G26A"
-    alignment.attach(write(genbank(f"AATTCC{VAR}CCTT", *features, name="NC_2")))
-    assert (row_names(alignment, 0), reports(alignment._store)["reference"]["sequence"]) == (
-        [],
-        "NC_2",
-    )
-
-
-def test_the_command_takes_a_file_or_a_rows_name(run, write, load, tmp_path):
-    source, genes_file = write(fasta([VAR, VAR, REF])), write(gff("CDS 1 30 + 0 gene=S"))
-    for given, said in [("s2", "is row 3, 's2'"), (write(f">x\n{REF}"), "the reference is 'x'")]:
-        options = ["--annotations", genes_file, "--reference", given, "--force"]
-        assert said in run("import", source, "-o", tmp_path / "s.h5", *options).stderr
-        assert row_names(load(tmp_path / "s.h5"), 0) == ["S:G7E"]
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (f">a\n{REF}\n>b\n{REF}\n", "several sequences"),
-        (f">a\n{REF}A\n", "31 long, and the alignment has 30 columns"),
-        ("ACGT", "must be FASTA or GenBank"),
-        (f">a\n{REF[:-1]}%\n", "is not a residue"),
-    ],
-)
-def test_a_bad_reference_leaves_the_earlier_one(load, write, content, cause):
-    alignment = load([VAR, VAR, REF])
-    alignment.attach("s2", "reference")
-    with pytest.raises(AlignviewError, match=cause):
-        alignment.attach(write(content), "reference")
-    with pytest.raises(AlignviewError, match=r"no row is named 'typo.fa'.* a file that exists"):
-        alignment.attach("typo.fa", "reference")
-    assert alignment.row_details(0)["changes"][0]["name"] == "G20A"
-    assert "agrees with the consensus" in alignment.attach(write(f">a\nC{REF[:-1]}"))["warnings"][0]
 
 
 @pytest.mark.parametrize(("version", "row"), [(1, "ref"), (2, "NC_1")])

@@ -55,5 +55,18 @@ class Insertions:
         kept = self.only(self.among(matrix, cols))
         return Insertions(kept.lines, matrix.own_cols(kept.cols), kept.letters)
 
+    def in_part(self, part: Span, cols: Span) -> "Insertions":
+        """Counted from the start of a part of `cols`. The last part has those that follow it."""
+        end = part.end + (part.end == cols.end)
+        kept = self.only((self.cols >= part.start) & (self.cols < end))
+        return Insertions(kept.lines, kept.cols - part.start, kept.letters)
+
     def counts(self, rows: int) -> Array:
         return np.bincount(self.lines, minlength=rows)
+
+
+def split_indices(indices: Array, inserted_at: Array) -> tuple[Array, Array, Array]:
+    """Which of a sequence's indices are inserted, and each kind as indices among its own."""
+    earlier = np.searchsorted(inserted_at, indices)
+    inserted = np.searchsorted(inserted_at, indices, "right") > earlier
+    return inserted, earlier[inserted], (indices - earlier)[~inserted]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from alignview.analysis.insertions import Insertions
+from alignview.analysis.insertions import Insertions, split_indices
 from alignview.errors import AlignviewError, quoted
 from alignview.memory import kept
 from alignview.records import RANGE, split_header
@@ -73,11 +73,10 @@ class Numbering:
 
     def columns(self, indices: Array) -> Array:
         """The column of each residue. That of an inserted one is the next, if there is any."""
-        earlier = np.searchsorted(self._inserted, indices)
-        inserted = np.searchsorted(self._inserted, indices, "right") > earlier
+        inserted, which, aligned = split_indices(indices, self._inserted)
         cols = np.empty(indices.shape, np.int64)
-        cols[~inserted] = self._aligned_columns((indices - earlier)[~inserted])
-        cols[inserted] = self._hosts[earlier[inserted]].clip(max=self._width - 1)
+        cols[~inserted] = self._aligned_columns(aligned)
+        cols[inserted] = self._hosts[which].clip(max=self._width - 1)
         return cols
 
     def sequenced(self) -> Span:

@@ -173,12 +173,9 @@ def _insertions_in(matrix: Matrix | None, box: Box, width: int) -> Insertions:
     """Those of a part that is `width` columns wide, counted from its corner."""
     if matrix is None:
         return Insertions.parsed([])
-    found = Insertions.of(matrix, box.rows.indices).within(matrix, matrix.everything.cols)
-    end = box.cols.start + width
-    found = found.only(
-        (found.cols >= box.cols.start) & (found.cols < end + (end == matrix.shape[1]))
-    )
-    return Insertions(found.lines, found.cols - box.cols.start, found.letters)
+    cols = matrix.everything.cols
+    found = Insertions.of(matrix, box.rows.indices).within(matrix, cols)
+    return found.in_part(Span(box.cols.start, box.cols.start + width), cols)
 
 
 def _hits_among(

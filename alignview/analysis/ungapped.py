@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alignview.analysis.insertions import Insertions
+from alignview.analysis.insertions import Insertions, split_indices
 from alignview.residues import GAPS, Array, Cells, gap_mask
 
 
@@ -43,12 +43,11 @@ class Ungapped:
         return np.asarray(self._aligned_before(cells) + np.searchsorted(self._hosts, cells))
 
     def _placed(self, indices: Array, hosts: Array) -> Array:
-        earlier = np.searchsorted(self._inserted, indices)
-        inserted = np.searchsorted(self._inserted, indices, "right") > earlier
-        cells, aligned = np.empty(len(indices), np.int64), (indices - earlier)[~inserted]
+        inserted, which, aligned = split_indices(indices, self._inserted)
+        cells = np.empty(len(indices), np.int64)
         run = np.searchsorted(self._before, aligned, "right") - 1
         cells[~inserted] = self._starts[run] + aligned - self._before[run]
-        cells[inserted] = hosts[earlier[inserted]]
+        cells[inserted] = hosts[which]
         return cells
 
     def cell_of(self, indices: Array) -> Array:

@@ -94,9 +94,11 @@ def attach(
 
 def _follow_reference(store: Store) -> list[str]:
     """Place features anew, so that the order of attaching does not matter. Gives the warnings."""
-    pack = (
-        load(store, "annotations") if "error" not in reports(store).get("annotations", {}) else None
-    )
+    try:
+        pack = load(store, "annotations")
+    except StoreError:
+        # Their own report says that they are damaged.
+        return []
     if not pack or "source" not in pack.arrays:
         return []
     reading = _reading(pack.about["report"]["name"], store.sidecar.attached)

@@ -25,7 +25,7 @@ LEAST_IDENTITY = {"dna": 0.5, "rna": 0.5, "protein": 0.15}
 
 def _only_sequence(blocks: Iterator[str], reading: Reading) -> tuple[str, bytes]:
     start = next(blocks)
-    if re.search(r"(?m)^LOCUS\s", start):
+    if genbank.looks_like(start):
         described = genbank.read(lines_of(chain([start], blocks)), reading)
         found = [(each.name, each.residues.encode()) for each in described]
     elif re.match(r"(\s*[;#].*\n)*\s*>", start):
@@ -77,9 +77,9 @@ def warn_if_unlike(sequence: OwnSequence, reading: Reading) -> None:
 
 def packed(sequence: Numbered, file: str, supplied: bool = False) -> Pack:
     """`supplied` is whether it came with annotations, and so gives way to the next ones'."""
-    report = {"kind": "reference", "name": file, "sequence": sequence.name, "row": sequence.row}
+    report = {"name": file, "sequence": sequence.name, "row": sequence.row}
     arrays = sequence.arrays if isinstance(sequence, OwnSequence) else {}
-    return Pack(arrays, {"supplied": supplied, "report": report | {"warnings": []}})
+    return Pack(arrays, {"supplied": supplied, "report": report})
 
 
 def of_row(store: Store, name: str) -> Pack:

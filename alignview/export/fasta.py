@@ -31,9 +31,8 @@ def aligned(block: Block) -> Iterator[bytes]:
 
 def _with_insertions(block: Block, rows: Span, cols: Span, cells: Cells) -> Iterator[bytes]:
     found = Insertions.of(block.matrix, rows.indices).within(block.matrix, block.box.cols)
-    end = cols.end + (cols.end == block.box.cols.end)
-    found = found.only((found.cols >= cols.start) & (found.cols < end))
-    places = found.lines * len(cols) + found.cols - cols.start
+    found = found.in_part(cols, block.box.cols)
+    places = found.lines * len(cols) + found.cols
     text = np.insert(cells.reshape(-1), places, found.letters).tobytes()
     ends = np.cumsum(len(cols) + found.counts(len(rows))).tolist()
     return map(text.__getitem__, map(slice, [0, *ends], ends))

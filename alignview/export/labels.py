@@ -52,7 +52,7 @@ class Labels:
             for rows in self._rows.pieces(ROWS_AT_ONCE):
                 progress.report(0)
                 pairs = self.headers(rows)
-                labels = list(self._labels(rows, pairs))
+                labels = list(self.of(rows, pairs))
                 keys.append(np.fromiter(map(hash, map(spelling.key, labels)), np.int64))
                 changes = [(a, b) for (a, _), b in zip(pairs, labels, strict=True) if a != b]
                 self.width = max(self.width, *(len(label.encode()) for label in labels))
@@ -88,7 +88,7 @@ class Labels:
     def headers(self, rows: Span) -> list[tuple[str, str]]:
         return list(map(split_header, self._headers(rows)))
 
-    def _labels(self, rows: Span, pairs: list[tuple[str, str]]) -> Iterator[str]:
+    def of(self, rows: Span, pairs: list[tuple[str, str]]) -> Iterator[str]:
         here, spelling = rows.indices - self._rows.start, self._spelling
         steps = zip(
             pairs, self._described[here].tolist(), self._numbered[here].tolist(), strict=True
@@ -100,7 +100,7 @@ class Labels:
             yield spelling(name)[: spelling.longest - len(suffix)] + suffix
 
     def __call__(self, rows: Span) -> list[str]:
-        return list(self._labels(rows, self.headers(rows)))
+        return list(self.of(rows, self.headers(rows)))
 
     def padded(self, width: int) -> Starts:
         """With few rows they are kept, for formats that name each row again in every block."""

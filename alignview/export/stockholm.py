@@ -119,7 +119,8 @@ class _Stockholm:
         yield b"//\n"
 
     def _facts(self, rows: Span) -> Iterator[bytes]:
-        each = zip(self._labels(rows), self._labels.headers(rows), self._markup(rows), strict=True)
+        headers = self._labels.headers(rows)
+        each = zip(self._labels.of(rows, headers), headers, self._markup(rows), strict=True)
         for label, (_, description), (facts, _) in each:
             for fact in [*facts, f"DE {description}".encode()] if description else facts:
                 yield b"#=GS %b %b\n" % (label.encode(), fact)

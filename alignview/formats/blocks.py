@@ -4,7 +4,6 @@ from array import array
 from collections.abc import Iterator
 
 from alignview.errors import quoted
-from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.gather import Gatherer
 from alignview.formats.reading import Reading
 from alignview.records import Rows, header_of
@@ -51,12 +50,6 @@ class Blocks(Gatherer):
             )
         self._next = row + 1
         return row
-
-    def add_text(self, row: int, text: bytes, line: int) -> None:
-        try:
-            self.add(row, clean(text))
-        except ResidueError as error:
-            raise self._reading.fault(f"line {line:,}", str(error)) from None
 
     def named_line(
         self, text: bytes, line: int, format_name: str, description: bytes = b""

@@ -10,6 +10,7 @@ from tempfile import TemporaryFile
 from types import TracebackType
 from typing import Self
 
+from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.reading import Reading
 from alignview.records import Rows
 
@@ -64,6 +65,12 @@ class Gatherer:
         self._size += len(residues)
         if self._size > self._due and residues:
             self._relieve()
+
+    def add_text(self, row: int, text: bytes, line: int) -> None:
+        try:
+            self.add(row, clean(text))
+        except ResidueError as error:
+            raise self._reading.fault(f"line {line:,}", str(error)) from None
 
     def _relieve(self) -> None:
         if self._due < MEMORY_BYTES and self._reading.glimpse:

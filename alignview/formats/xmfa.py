@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from alignview.errors import quoted
 from alignview.formats.charsets import MOST_SETS
-from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.gather import BATCH_BYTES, Gatherer
 from alignview.formats.reading import Reading
 from alignview.records import Rows, header_of
@@ -116,10 +115,7 @@ def read(reading: Reading) -> Iterator[Rows]:
                     raise reading.fault(
                         f"line {number:,}", "these residues have no '>' line. Add one."
                     )
-                try:
-                    joined.add(row, clean(line))
-                except ResidueError as error:
-                    raise reading.fault(f"line {number:,}", str(error)) from None
+                joined.add_text(row, line, number)
         joined.end_block(previous)
         if not closed:
             reading.findings.warn("The closing '=' is missing, so the file may be cut short.")

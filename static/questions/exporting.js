@@ -1,6 +1,6 @@
 /** The export dialog: sequences, statistics and figures. */
 
-import { isAbort, messageOf, withQuery } from "../data/api.js";
+import { messageOf, withQuery } from "../data/api.js";
 import { checkbox, el, field, fill, iconButton, select, showDialog } from "../dom.js";
 import { form } from "./view_tab.js";
 
@@ -107,7 +107,7 @@ function showExport({ viewer, stage, selection }) {
       .then((asked) => viewer.api.json("/export", { ...asked, check: 1 }, { signal }))
       .then(
         (reply) => /** @type {string[]} */ (reply.warnings),
-        (error) => (isAbort(error) ? [] : [messageOf(error)]),
+        (error) => [messageOf(error)],
       );
     if (signal.aborted) return;
     fill(losses, ...warnings.map((warning) => el("p", { class: "hint caution" }, warning)));

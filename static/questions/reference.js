@@ -4,7 +4,14 @@ import { checkbox, el, field, iconButton, say, section, select } from "../dom.js
 import { whole } from "../numbers.js";
 import { letterTrack } from "../tracks/letters.js";
 import { referenceRuler } from "../tracks/ruler.js";
-import { numbersAt, numbersLayer, referenceOf, referenceRow, rowsIn } from "../view/numbering.js";
+import {
+  isDefaultReference,
+  numbersAt,
+  numbersLayer,
+  referenceOf,
+  referenceRow,
+  rowsIn,
+} from "../view/numbering.js";
 
 /**
  * @import { Scene } from "../types.js"
@@ -39,7 +46,7 @@ function pinnedTrack({ stage, viewer }, row) {
   const { scene } = stage;
   const isReference = row === referenceOf(scene);
   const name = el("span", { class: "name" }, `Row ${whole(row + 1)}`);
-  const isDefault = isReference && !rowsIn(scene, "ref").length;
+  const isDefault = isDefaultReference(scene, row);
   if (isDefault) say(name, scene.layout.reference?.name ?? "");
   else
     viewer.api.json("/window", { row_start: row, row_end: row + 1, col_end: 1 }).then(

@@ -3,7 +3,7 @@
 import { button, el, fill, section } from "../dom.js";
 import { counted, whole } from "../numbers.js";
 import { showPlace } from "../panels/goto.js";
-import { referenceOf, referenceRow, rowsIn } from "../view/numbering.js";
+import { isDefaultReference, referenceOf, referenceRow } from "../view/numbering.js";
 import { pin, pinnedRows } from "./reference.js";
 import { identityText } from "./wording.js";
 
@@ -48,7 +48,7 @@ function details(bench, about, place) {
   const { row } = about;
   const against = referenceOf(scene) === undefined ? "consensus" : "reference";
   const isReference = referenceOf(scene) === row;
-  const isDefault = isReference && !rowsIn(scene, "ref").length;
+  const isDefault = isDefaultReference(scene, row);
   const pinned = pinnedRows(scene).includes(row);
   const facts = [
     ["Row", whole(row + 1)],

@@ -25,6 +25,10 @@ export const referenceRow = (scene) =>
 export const referenceOf = (scene) =>
   referenceRow(scene) ?? (scene.layout.reference ? scene.layout.store_shape[0] : undefined);
 
+/** Whether a row is the reference without the URL saying so. @param {Scene} scene @param {number} row */
+export const isDefaultReference = (scene, row) =>
+  row === referenceOf(scene) && !rowsIn(scene, "ref").length;
+
 /** @param {Scene} scene */
 export const hidesColumns = ({ layout }) => layout.columns !== layout.store_shape[1];
 

@@ -2,9 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.annotating import REF, cds
 from tests.browser.test_questions import find, shows
 from tests.making import fasta
-from tests.test_amino_acid_changes import REF, cds
 
 
 def test_an_outbreak_is_read_in_its_context(samples, start_server, new_screen):

@@ -26,7 +26,7 @@ _READERS = {"gff": gff.read, "genbank": genbank.read, "bed": bed.read}
 
 
 def format_of(start: str) -> str | None:
-    if re.search(r"(?m)^LOCUS\s", start):
+    if genbank.looks_like(start):
         return "genbank"
     if re.search(
         r"(?m)^\s*(##gff-version|\S+\t[^\t]*\t[^\t]+\t\d+\t\d+\t\S+\t[-+.?]\t[012.])", start

@@ -46,13 +46,14 @@ class _Shown:
         self._near: dict[object, list[Placed]] = defaultdict(list)
         self._names: set[str] = set()
 
-    def _keys(self, feature: Placed, name: str) -> list[object]:
+    def _keys(self, feature: Placed) -> list[object]:
         stop = feature["reverse"], feature["col_start" if feature["reverse"] else "col_end"]
-        return [(feature["protein"] or feature["type"], name), *[stop] * feature["protein"]]
+        named = feature["protein"] or feature["type"], feature["name"]
+        return [named, stop] if feature["protein"] else [named]
 
     def _repeats(self, feature: Placed) -> bool:
         """It overlaps one of its name, or is a protein that nearly coincides with another."""
-        for key, least in zip(self._keys(feature, feature["name"]), (0, 0.8), strict=False):
+        for key, least in zip(self._keys(feature), (0, 0.8), strict=False):
             for other in self._near[key]:
                 starts, ends = ((feature[end], other[end]) for end in ("col_start", "col_end"))
                 shared = min(ends) - max(starts)
@@ -63,7 +64,7 @@ class _Shown:
     def add(self, feature: Placed, choices: list[str]) -> bool:
         if self._repeats(feature):
             return False
-        for key in self._keys(feature, feature["name"]):
+        for key in self._keys(feature):
             self._near[key].append(feature)
         if feature["protein"]:
             numbered = (f"{choices[0]}_{number}" for number in count(2))
@@ -94,10 +95,8 @@ def collect(placements: list[Placement], reading: Reading) -> list[Placed]:
             continue
         lists.add(genes)
         models, lost = placement.built
-        translations, before = (
-            {id(m): text for m, text in placement.translations},
-            len(shown.features),
-        )
+        translations = {id(model): text for model, text in placement.translations}
+        is_first = not shown.features
         for model in sorted(models, key=lambda model: model.segments[0].start):
             feature, text = _feature(model, placement), translations.get(id(model))
             if shown.add(feature, model.names.choices) and text is not None:
@@ -105,7 +104,7 @@ def collect(placements: list[Placement], reading: Reading) -> list[Placed]:
                 stopped += [where] * ("*" in text[:-1])
                 differing += [where] * (not _agrees(text, model.entry.note("translation")))
         outside += lost
-        if placement.other_length and len(shown.features) > before and not before:
+        if placement.other_length and is_first and shown.features:
             reading.findings.warn(
                 f"The file describes {placement.described.length:,} residues, and "
                 f"{quoted(placement.sequence.name)} has {placement.carrier.numbering.length:,}, "

@@ -1,6 +1,7 @@
 """Placed features, as they are kept and looked up. NEXUS charsets are shown the same way."""
 
 import json
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,8 +49,11 @@ class Features:
         self._texts, self._names, self._aliases = (
             PackedTexts(pack.arrays, name) for name in ("features", "names", aliases)
         )
-        self.proteins: list[int] = np.flatnonzero(self._coding).tolist()
         self.lanes: int = pack.about["lanes"]
+
+    @cached_property
+    def proteins(self) -> list[int]:
+        return list(np.flatnonzero(self._coding).tolist())
 
     def __len__(self) -> int:
         return len(self._spans)

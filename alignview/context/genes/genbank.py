@@ -1,6 +1,7 @@
 """GenBank, through Biopython."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +9,10 @@ from typing import Any
 from alignview.context.genes.entries import WHOLE_SEQUENCE, Described, Entry, Segment
 from alignview.errors import AlignviewError, counted, quoted
 from alignview.formats.reading import Reading
+
+
+def looks_like(start: str) -> bool:
+    return bool(re.search(r"(?m)^LOCUS\s", start))
 
 
 def read(lines: Iterator[str], reading: Reading) -> list[Described]:

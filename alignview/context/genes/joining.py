@@ -87,13 +87,13 @@ class _Joiner:
         usual = sorted(lines, key=lambda line: line.segments[0][:2], reverse=reverse)
         length = self._described.length or self._carrier.numbering.length
         touching = min(s.start for s in segments) == 0 and max(s.end for s in segments) == length
+        listed_first = usual.index(lines[0])
+        rotated = lines == usual[listed_first:] + usual[:listed_first]
         if circular and touching:
             # If the origin lies within the gene, the widest space between parts is outside it.
             turn = min(range(1, len(usual)), key=lambda at: _overlap(usual[at - 1], usual[at]))
             orders = [usual[turn:] + usual[:turn], usual]
-        elif (circular or touching) and lines == usual[(turn := usual.index(lines[0])) :] + usual[
-            :turn
-        ]:
+        elif (circular or touching) and rotated:
             # On the reverse strand, two parts listed by position look just the same.
             orders = [usual, lines] if reverse and len(lines) == 2 else [lines, usual]
         else:

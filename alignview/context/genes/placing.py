@@ -182,18 +182,18 @@ def place(
     if row:
         chosen = StoredRow(store, row_named(store, row))
         every = [Placement(each, chosen, "row") for each in sequences]
-        if len(every) > 1 and not _only(every):
+        meant = _only(every)
+        if len(every) > 1 and not meant:
             reading.findings.warn(
                 f"The file describes {len(every):,} sequences, and all were placed on that row."
             )
-        return _only(every) or every, True
+        return meant or every, True
     if named := _by_name(store, sequences, default):
         return named, True
     fallback: list[Placement] = []
     for tried in _guesses(store, sequences, default, supplied):
-        if found := _only(tried) or [
-            each for each in tried if len(tried) == 1 and each.on == "genbank"
-        ]:
+        own_sequence = len(tried) == 1 and tried[0].on == "genbank"
+        if found := tried if own_sequence else _only(tried):
             return [found[0].better_on_columns() or found[0]], False
         if len(tried) == 1 and tried[0].on != "columns":
             fallback = fallback or tried
