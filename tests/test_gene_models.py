@@ -240,6 +240,11 @@ def test_bed_codes_where_it_is_thick_or_is_a_whole_gene(annotated):
     assert proteins_of(annotated([REF], bed)) == WHOLE | {"two": "VSGTK*"}
 
 
+def test_bed_with_blocks_must_say_where_it_is_thick(annotated):
+    with pytest.raises(AlignviewError, match=r"line 1.*'six' is not a position"):
+        annotated([REF], "ref\t0\t30\tabc\t0\t+\tsix\t30\t0\t1\t30\t0\n")
+
+
 @needs("gffread")
 @pytest.mark.parametrize("form", ["gff3", "gtf"])
 def test_shuffled_isoforms_translate_as_in_gffread(annotated, write, tmp_path, form):

@@ -74,3 +74,9 @@ def test_of_several_segments_the_one_that_fits_is_taken(annotated):
     for options in ({}, {"row": "ref"}):
         assert list(proteins_of(annotated([REF, VAR], text, **options))) == ["HA"]
         assert annotated.report["extra_names"] == ["six"]
+
+
+def test_a_shifted_gene_is_warned_of_beside_a_whole_one_of_its_name(annotated):
+    copies = gff("CDS 1 30 + 0 gene=S", "CDS 37 66 + 0 gene=S")
+    annotated([REF + row for row in STRIPPED], copies, row="ref")
+    assert "'S' does not run from a start codon to its stop" in annotated.report["warnings"][0]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
 from itertools import chain
@@ -72,7 +73,7 @@ def _placed(store: Store, sequences: list[Described], reading: Reading, row: str
     if not named:
         _say_where(first, reading)
     elif better := first.better_on_columns():
-        name = next(name for name in better.whole_genes if name not in first.whole_genes)
+        name = next(iter(Counter(better.whole_genes) - Counter(first.whole_genes)))
         reading.findings.warn(
             f"On {quoted(first.sequence.name)}, {quoted(name)} does not run from a start codon to "
             "its stop, as it does on the columns, so its frame may be shifted. If the alignment "

@@ -19,8 +19,11 @@ def read(lines: Iterator[str], reading: Reading) -> list[Described]:
             )
             pairs = zip(offsets, sizes, strict=False)
             blocks = sorted((start + at, start + at + max(1, size)) for at, size in pairs)
-        if len(cells) >= 8 and all(cell.isdecimal() and len(cell) < 16 for cell in cells[6:8]):
-            low, high = map(int, cells[6:8])
+        # A line without blocks may have other things there, such as a peak's scores.
+        if len(cells) >= 12 or (
+            len(cells) >= 8 and all(cell.isdecimal() and len(cell) < 16 for cell in cells[6:8])
+        ):
+            low, high = (position(cell, number, reading) for cell in cells[6:8])
             thick = [(max(a, low), min(b, high)) for a, b in blocks if max(a, low) < min(b, high)]
             # Without blocks, a line that is thick throughout is only being given a colour.
             if thick and start <= low and high <= end and (len(cells) >= 12 or thick != blocks):
