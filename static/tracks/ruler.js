@@ -57,12 +57,16 @@ function draw(pen, { camera: { cols }, look }, labelled, minor, colour) {
   for (const { col } of minor) tick(col, 3);
   pen.globalAlpha = 1;
   pen.font = `${11 * ratio}px ${look.sans}`;
+  let free = 0;
   for (const { col, number } of labelled) {
     tick(col, 6);
     const text = whole(number);
     const size = pen.measureText(text).width;
     const x = Math.max(0, Math.min(width - size, middle(col) - size / 2));
+    // A label that an edge pushes inwards may reach its neighbour.
+    if (x < free) continue;
     pen.fillText(text, Math.round(x), height - 10 * ratio);
+    free = x + size + DIGIT_WIDTH * ratio;
   }
 }
 
@@ -74,7 +78,7 @@ export const ruler = {
     const step = roundStep(roomOf(scene));
     const labelled = ticks(scene);
     const plain = !hidesColumns(scene);
-    if (plain && scene.camera.cols.start < 1 && step > 2) labelled.push({ col: 0, number: 1 });
+    if (plain && scene.camera.cols.start < 1 && step > 2) labelled.unshift({ col: 0, number: 1 });
     const minor = plain ? every(scene, Math.max(1, step / (String(step)[0] === "2" ? 2 : 5))) : [];
     draw(pen, scene, labelled, minor, scene.look.muted);
   },

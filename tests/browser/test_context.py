@@ -107,3 +107,24 @@ def test_the_page_offers_rows_when_it_is_unclear_where_genes_go(view, write):
     expect(page.locator(".attachment")).to_contain_text("1 feature placed on 1 row")
     find(screen, "S")
     expect(page.get_by_role("tabpanel", name="Context")).to_contain_text("against s1")
+
+
+def test_the_references_last_number_keeps_clear_of_the_one_before(view):
+    screen = view(
+        ["ACGT" * 49_302] * 2, "--reference", "s0", viewport={"width": 1280, "height": 720}
+    )
+    screen.page.evaluate(
+        """() => {
+        const pens = CanvasRenderingContext2D.prototype, { fillText } = pens;
+        window.written = {};
+        pens.fillText = function (text, x, y) {
+            written[text] = [x, x + this.measureText(text).width];
+            fillText.call(this, text, x, y);
+        };
+        }"""
+    )
+    screen.press(*"-" * 24)
+    screen.page.evaluate("written = {}")
+    screen.until("(stage.refresh(), written['180,225'])")
+    written = screen.page.evaluate("written")
+    assert "196,609" not in written or written["196,609"][0] - written["180,225"][1] >= 6
