@@ -6,17 +6,17 @@ The names in `__all__` are the public interface. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from alignview.errors import AlignviewError
+from alignview.core.errors import AlignviewError
 
 if TYPE_CHECKING:
     from alignview.alignment import Alignment
+    from alignview.core.residues import ColumnStats
     from alignview.opening import open
-    from alignview.residues import ColumnStats
 
 __all__ = ["Alignment", "AlignviewError", "ColumnStats", "open"]
 
 # Loaded on first use, so that `serve` can start its server before NumPy and h5py load.
-_HOMES = {"Alignment": "alignment", "ColumnStats": "residues", "open": "opening"}
+_HOMES = {"Alignment": "alignment", "ColumnStats": "core.residues", "open": "opening"}
 
 
 def __getattr__(name: str) -> Any:

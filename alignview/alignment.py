@@ -10,26 +10,29 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from alignview import export
-from alignview.analysis import changes, groups, search, space, views
-from alignview.context import attaching, metadata
-from alignview.context.attached import AttachOptions, require
-from alignview.context.genes import changes as amino_acids
-from alignview.context.genes.codons import of_feature, of_frame
-from alignview.context.reference import reference_for
-from alignview.errors import AlignviewError
-from alignview.matrix import Matrix
-from alignview.options import ExportOptions
-from alignview.records import parse_insertions, split_header
-from alignview.remote import locate
-from alignview.residues import Array, Cells, ColumnStats, consensus_of
-from alignview.spans import Box, Span
+from alignview.attachments import attaching
+from alignview.attachments.attached import AttachOptions, require
+from alignview.attachments.reference import reference_for
+from alignview.attachments.tables import metadata
+from alignview.core.errors import AlignviewError
+from alignview.core.options import ExportOptions
+from alignview.core.records import parse_insertions, split_header
+from alignview.core.residues import Array, Cells, ColumnStats, consensus_of
+from alignview.core.spans import Box, Span
+from alignview.mutations import amino_acids, comparison, row_changes
+from alignview.mutations.codons import of_feature, of_frame
+from alignview.runtime.remote import locate
+from alignview.runtime.workspace import explained
+from alignview.search import hits
+from alignview.space import pca
+from alignview.store.matrix import Matrix
 from alignview.store.reader import Store
-from alignview.workspace import explained
+from alignview.views import making
 
 if TYPE_CHECKING:
     from Bio.Align import MultipleSeqAlignment
 
-    from alignview.library import Library
+    from alignview.library.folder import Library
 
 Record = dict[str, Any]
 
@@ -189,7 +192,7 @@ class Alignment:
 
     def view(self, spec: Mapping[str, Any] | None = None, /, **parts: Any) -> "Alignment":
         """A view of the store, from the JSON that `POST /views` takes."""
-        return Alignment(views.make_view(self._store, {**(spec or {}), **parts}), self._library)
+        return Alignment(making.make_view(self._store, {**(spec or {}), **parts}), self._library)
 
     def search(
         self,
@@ -201,8 +204,8 @@ class Alignment:
         descriptions: bool = False,
     ) -> Iterator[Record]:
         """Every hit of a motif, of a part of a name, or of a list of whole names, in row order."""
-        query = search.Query(motif, name, mismatches, reverse, descriptions)
-        return chain.from_iterable(page.hits(reverse) for page in search.pages(self._matrix, query))
+        query = hits.Query(motif, name, mismatches, reverse, descriptions)
+        return chain.from_iterable(page.hits(reverse) for page in hits.pages(self._matrix, query))
 
     def row_details(self, row: int, *, reference: int | None = None, limit: int = 1000) -> Record:
         """A row's length, gaps, identity and changes, against a reference or the consensus."""
@@ -213,7 +216,7 @@ class Alignment:
             metadata.Field(require(store, "metadata"), at).texts_of(rows)[0]
             for at in range(len(fields))
         )
-        return changes.details(store, int(rows[0]), reference_for(store, reference), limit) | {
+        return row_changes.details(store, int(rows[0]), reference_for(store, reference), limit) | {
             "metadata": {field["name"]: value for field, value in zip(fields, values, strict=True)},
             "amino_acid_changes": list(
                 islice(amino_acids.row_changes(store, int(rows[0]), reference), limit)
@@ -253,8 +256,8 @@ class Alignment:
         self, a: Mapping[str, Any], b: Mapping[str, Any], *, limit: int = 100
     ) -> list[Record]:
         """The store's columns that best tell the rows of two views apart."""
-        first, second = (views.make_view(self._store, dict(spec)) for spec in (a, b))
-        return groups.distinguishing(first, second, limit)
+        first, second = (making.make_view(self._store, dict(spec)) for spec in (a, b))
+        return comparison.distinguishing(first, second, limit)
 
     def translate(
         self,
@@ -284,7 +287,7 @@ class Alignment:
 
     def space(self) -> tuple[Array, Array]:
         """Each row's ten principal components, and the share of variance that each explains."""
-        found = space.space_of(self._store)
+        found = pca.space_of(self._store)
         return found.arrays["coordinates"][self.store_rows()], np.array(found.about["explained"])
 
     def show(self, *, height: int = 600) -> Any:

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from alignview.alignment import Alignment
-from alignview.errors import AlignviewError
-from alignview.importer import Listener, Source, is_store
-from alignview.library import Library, id_of
-from alignview.options import ReadOptions
-from alignview.remote import Remote, locate
-from alignview.residues import Array
+from alignview.core.errors import AlignviewError
+from alignview.core.options import ReadOptions
+from alignview.core.residues import Array
+from alignview.library.folder import Library, id_of
+from alignview.library.importer import Listener, Source, is_store
+from alignview.runtime.remote import Remote, locate
+from alignview.runtime.workspace import explained
 from alignview.store.reader import Store
-from alignview.workspace import explained
 
 if TYPE_CHECKING:
     import Bio.Align

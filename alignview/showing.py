@@ -7,13 +7,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from alignview.analysis.view import View
-from alignview.errors import AlignviewError
-from alignview.launch import Server
-from alignview.library import Library
-from alignview.matrix import Matrix
-from alignview.options import ReadOptions
-from alignview.settings import Settings
+from alignview.core.errors import AlignviewError
+from alignview.core.options import ReadOptions
+from alignview.library.folder import Library
+from alignview.server.launch import Server
+from alignview.server.settings import Settings
+from alignview.store.matrix import Matrix
+from alignview.views.view import View
 
 
 @cache
@@ -41,7 +41,7 @@ def show(matrix: Matrix, library: Library | None, height: int) -> Any:
         webbrowser.open(url)
         return url
     try:
-        from alignview.notebook import Viewer
+        from alignview.notebook.widget import Viewer
     except ImportError:
         raise AlignviewError(
             "Showing an alignment in a notebook needs the 'notebook' extra. "

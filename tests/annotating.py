@@ -4,7 +4,7 @@ from Bio.Seq import Seq
 from Bio.SeqFeature import SeqFeature
 from Bio.SeqRecord import SeqRecord
 
-from alignview.context.genes.features import genes
+from alignview.attachments.genes.features import genes
 
 #: M A I H V S G T K *
 REF = "ATGGCTATACATGTCTCTGGGACCAAATAA"

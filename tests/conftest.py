@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import alignview
 from alignview.cli import commands
 from alignview.server.app import create_app
-from alignview.settings import Settings
+from alignview.server.settings import Settings
 from tests.making import fasta
 from tests.serving import Server
 

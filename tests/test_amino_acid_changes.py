@@ -7,7 +7,7 @@ import pytest
 from Bio import SeqIO
 from Bio.Seq import reverse_complement, translate
 
-from alignview.context.genes.codons import of_feature
+from alignview.mutations.codons import of_feature
 from tests.annotating import REF, cds, row_names
 from tests.making import fasta
 from tests.serving import read_frame

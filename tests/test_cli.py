@@ -7,7 +7,7 @@ import pytest
 from Bio import AlignIO
 
 import alignview
-from alignview.settings import DEFAULT_PORT
+from alignview.server.settings import DEFAULT_PORT
 from tests.making import fasta, random_cells, rows_of
 from tests.serving import COMMAND, Server, call, has_ended, until
 

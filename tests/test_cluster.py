@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import alignview
-from alignview import cluster, progress, split_import
+from alignview.library import split_import
+from alignview.runtime import cluster, progress
 from tests.making import fasta, rows_of, similar_cells
 from tests.serving import until
 from tests.test_store import every_level

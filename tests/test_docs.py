@@ -5,12 +5,12 @@ from dataclasses import fields
 from pathlib import Path
 
 import alignview
-from alignview.analysis import rules
 from alignview.cli import commands
-from alignview.limits import Limits, variable
-from alignview.options import EXPORT_FORMATS
+from alignview.core.options import EXPORT_FORMATS
+from alignview.runtime.limits import Limits, variable
 from alignview.server.openapi import PATHS
 from alignview.tiles.kinds import KINDS
+from alignview.views import rules
 
 ROOT = Path(__file__).parent.parent
 

@@ -6,7 +6,8 @@ import pytest
 from Bio import Align, AlignIO, SeqIO
 from PIL import Image
 
-from alignview import AlignviewError, matrix
+from alignview import AlignviewError
+from alignview.store import matrix
 from tests.browser.screen import COLOURS
 from tests.making import PROTEIN, fasta, random_cells, rows_of, texts
 

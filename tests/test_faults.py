@@ -11,7 +11,7 @@ from contextlib import suppress
 import pytest
 
 import alignview
-from alignview.library import Library
+from alignview.library.folder import Library
 from tests.making import PROTEIN, fasta, random_cells, rows_of
 from tests.serving import COMMAND, call, until
 

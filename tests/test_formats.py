@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 from alignview import AlignviewError
-from alignview.formats import archives, fasta, gather, text
+from alignview.formats import archives, assembly, fasta, text
 from tests.making import PROTEIN, random_cells, rows_of, texts
 
 
@@ -126,8 +126,8 @@ def test_rows_larger_than_every_buffer_read_the_same(load, monkeypatch, kind, wi
         (archives, "BLOCK", 997),
         (text, "LONGEST_PIECE", 1500),
         (fasta, "LONGEST_HELD", 3000),
-        (gather, "MEMORY_BYTES", 5000),
-        (gather, "BATCH_BYTES", 1000),
+        (assembly, "MEMORY_BYTES", 5000),
+        (assembly, "BATCH_BYTES", 1000),
     ]:
         monkeypatch.setattr(module, limit, size)
     rows, names = texts(random_cells(20, 30_000, PROTEIN + "-")), [f"n{i}" for i in range(20)]

@@ -9,8 +9,8 @@ from Bio.Seq import reverse_complement
 from Bio.SeqFeature import SimpleLocation
 
 from alignview import AlignviewError
-from alignview.context.attaching import reports
-from alignview.context.genes.codons import of_feature
+from alignview.attachments.attaching import reports
+from alignview.mutations.codons import of_feature
 from tests.annotating import (
     REF,
     VAR,

@@ -1,7 +1,7 @@
 import pytest
 
 from alignview import AlignviewError
-from alignview.context.attaching import summary
+from alignview.attachments.attaching import summary
 from tests.making import fasta
 
 GISAID = [

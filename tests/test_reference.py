@@ -4,7 +4,7 @@ import pytest
 from Bio.SeqFeature import SimpleLocation
 
 from alignview import AlignviewError
-from alignview.context.attaching import reports
+from alignview.attachments.attaching import reports
 from tests.annotating import (
     ON_REFERENCE,
     REF,

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from openapi_spec_validator import validate
 
-from alignview.library import Library
-from alignview.options import ReadOptions
+from alignview.core.options import ReadOptions
+from alignview.library.folder import Library
 from tests.conftest import FIXTURES
 from tests.making import fasta, random_cells, texts
 from tests.serving import read_frame, until

@@ -6,7 +6,7 @@ import pytest
 from Bio.Seq import reverse_complement
 
 from alignview import AlignviewError
-from alignview.analysis import search
+from alignview.search import hits
 from tests.making import PROTEIN, fasta, random_cells, similar_cells, texts
 from tests.serving import read_frame
 
@@ -19,7 +19,7 @@ def ungapped(row):
 
 
 def slow_hits(rows, motif, mismatches=0, reverse=False):
-    hits = []
+    found = []
     strands = {"+": motif, "-": reverse_complement(motif)} if reverse else {"+": motif}
     for index, (text, columns) in enumerate(map(ungapped, rows)):
         for start in range(len(text) - len(motif) + 1):
@@ -30,8 +30,8 @@ def slow_hits(rows, motif, mismatches=0, reverse=False):
                         "col_start": columns[start],
                         "col_end": columns[start + len(motif) - 1] + 1,
                     }
-                    hits.append({"row": index, **ends, **({"strand": strand} if reverse else {})})
-    return hits
+                    found.append({"row": index, **ends, **({"strand": strand} if reverse else {})})
+    return found
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_motifs_agree_with_a_slow_loop(load, letters, motif, mismatches, reverse
 @pytest.mark.parametrize("widest", [1 << 21, 1000])
 @pytest.mark.parametrize("length", [6, 9, 17])
 def test_long_exact_motifs_are_found_across_gaps_and_parts(load, monkeypatch, widest, length):
-    monkeypatch.setattr(search, "WIDEST", widest)
+    monkeypatch.setattr(hits, "WIDEST", widest)
     rows = texts(similar_cells(9, 3000, "ACGT-", 0.002))
     rows[1] = rows[0][:995] + "-" * 1500 + rows[0][995:1500]
     motif = ungapped(rows[0][992:])[0][:length]
@@ -91,19 +91,19 @@ def test_prosite_patterns_give_the_shortest_match_at_each_start(load, pattern, e
 @pytest.mark.parametrize("limit", [1, 7, 500])
 def test_pages_join_up_with_nothing_lost_or_repeated(client, upload, limit):
     rows = texts(random_cells(20, 60, "ACGT-"))
-    root, hits, cursor = upload(rows), [], ""
+    root, found, cursor = upload(rows), [], ""
     while cursor is not None:
         page = client.get(f"{root}/search?motif=AT&reverse=1&limit={limit}&cursor={cursor}").json
-        hits, cursor = hits + page["hits"], page["next"]
-    assert hits == slow_hits(rows, "AT", reverse=True)
+        found, cursor = found + page["hits"], page["next"]
+    assert found == slow_hits(rows, "AT", reverse=True)
 
 
 def test_a_page_that_runs_out_of_time_goes_on_from_its_cursor(load, monkeypatch):
-    monkeypatch.setattr(search, "BAND_SECONDS", 0)
+    monkeypatch.setattr(hits, "BAND_SECONDS", 0)
     alignment, pattern = load(random_cells(6, 300, PROTEIN)), "[AC]-x(0,100)-W-x(0,100)-W"
     found, cursor, pages = [], "", 0
     while cursor is not None:
-        page = search.page(alignment._matrix, search.Query(pattern), 1000, cursor, 0)
+        page = hits.page(alignment._matrix, hits.Query(pattern), 1000, cursor, 0)
         found, cursor, pages = found + page.hits(False), page.next, pages + 1
     monkeypatch.undo()
     assert pages > 3
@@ -188,7 +188,7 @@ def with_insertions(count):
 @pytest.mark.parametrize("limit", [1, 3, 500])
 @pytest.mark.parametrize("widest", [1 << 21, 8])
 def test_motifs_run_through_a3m_insertions(client, upload, monkeypatch, limit, widest):
-    monkeypatch.setattr(search, "WIDEST", widest)
+    monkeypatch.setattr(hits, "WIDEST", widest)
     rows, expected = with_insertions(12), []
     for index, row in enumerate(rows):
         places = [at for at, letter in enumerate(row) if letter != "-"]
@@ -199,11 +199,11 @@ def test_motifs_run_through_a3m_insertions(client, upload, monkeypatch, limit, w
                     start = min(start, 29)
                     ends = {"col_start": start, "col_end": max(end, start + 1)}
                     expected.append({"row": index, **ends, "strand": strand})
-    root, hits, cursor = upload(rows, format="a3m"), [], ""
+    root, found, cursor = upload(rows, format="a3m"), [], ""
     while cursor is not None:
         page = client.get(f"{root}/search?motif=TN&reverse=1&limit={limit}&cursor={cursor}").json
-        hits, cursor = hits + page["hits"], page["next"]
-    assert hits == expected
+        found, cursor = found + page["hits"], page["next"]
+    assert found == expected
 
 
 def test_a3m_insertions_are_numbered_and_found(client, upload, load):

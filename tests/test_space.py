@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from scipy.special import betainc
 
 from alignview import AlignviewError
-from alignview.analysis import projection, space
+from alignview.space import pca, projection
 from benchmarks.make_alignment import KINDS, records
 from tests.making import DNA, fasta, random_cells, slow_identity, texts
 
@@ -36,7 +36,7 @@ def test_small_input_agrees_with_an_exact_svd(load):
 
 
 def test_fitted_on_a_sample_every_row_lands_beside_its_clade(load, monkeypatch):
-    monkeypatch.setattr(space, "SAMPLE_ROWS", 700)
+    monkeypatch.setattr(pca, "SAMPLE_ROWS", 700)
     text, clades = family(2500, 600)
     alignment = load(text)
     points = alignment.space()[0]

@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import entropy
 
 import alignview
-from alignview.library import Library
-from alignview.options import ReadOptions
-from alignview.spans import Span, blocks_in
+from alignview.core.options import ReadOptions
+from alignview.core.spans import Span, blocks_in
+from alignview.library.folder import Library
 from alignview.store import band, levels, writer
 from tests.conftest import FIXTURES
 from tests.making import (

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 import websocket
 
+from alignview.core.spans import Box, Span
 from alignview.server.run import serve_with_werkzeug
-from alignview.settings import Settings
-from alignview.spans import Box, Span
+from alignview.server.settings import Settings
 from alignview.tiles import session as sessions
 from alignview.tiles.session import Session
-from alignview.viewport import buffer_around
+from alignview.tiles.viewport import buffer_around
 from tests.making import PROTEIN, random_cells
 from tests.serving import call, read_frame, until
 

@@ -6,8 +6,8 @@ import pytest
 from Bio import Phylo
 
 from alignview import AlignviewError
-from alignview.context import branches
-from alignview.spans import Span
+from alignview.core.spans import Span
+from alignview.tiles import branches
 from alignview.tiles.kinds import frame
 from tests.making import fasta
 

@@ -4,10 +4,12 @@ import threading
 import numpy as np
 import pytest
 
-from alignview import AlignviewError, progress
-from alignview.analysis import changes, summarise
-from alignview.analysis.views import open_view
-from alignview.spans import Span
+from alignview import AlignviewError
+from alignview.core.spans import Span
+from alignview.mutations import row_changes
+from alignview.runtime import progress
+from alignview.views import summary
+from alignview.views.making import open_view
 from tests.making import (
     DNA,
     fasta,
@@ -83,7 +85,7 @@ def test_columns_are_hidden_by_the_views_own_rows(load):
 
 @pytest.mark.parametrize("filtered", [False, True])
 def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
-    monkeypatch.setattr(summarise, "MEMORY_CELLS", 1 << 18)
+    monkeypatch.setattr(summary, "MEMORY_CELLS", 1 << 18)
     cells = similar_cells(2100, 1700, rate=0.03)
     spec = {"sort": [{"by": "length"}]}
     if filtered:
@@ -97,7 +99,7 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
         view.column_stats(),
         view._matrix,
     )
-    summarise.summarised(gathered)
+    summary.summarised(gathered)
     copied = open_view(gathered.base, gathered.id)
     assert np.array_equal(copied.cells(*map(Span, (0, 0), shown.shape)), shown)
     assert np.array_equal(copied.counts(Span(0, shown.shape[1])), list(stats.counts.values()))
@@ -113,7 +115,7 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
 def test_a_large_view_is_summarised_by_another_process_while_it_is_wanted(
     client, upload, monkeypatch
 ):
-    monkeypatch.setattr(summarise, "SMALL_CELLS", 0)
+    monkeypatch.setattr(summary, "SMALL_CELLS", 0)
     root = upload(random_cells(500, 500))
     view = client.post(
         f"{root}/views", json={"filter": [{"by": "residue", "column": 0, "in": "AC"}]}
@@ -182,7 +184,7 @@ def test_a_long_request_tells_its_progress_and_can_be_cancelled(new_client, uplo
     def endless(*_):
         until(lambda: progress.report(0.25))
 
-    monkeypatch.setattr("alignview.analysis.measures.lengths", endless)
+    monkeypatch.setattr("alignview.sequences.measures.lengths", endless)
     url, task, replies = f"{upload(['ACGT'])}/views?task={'a' * 16}", f"/api/tasks/{'a' * 16}", []
     asking, client = new_client(), new_client()
     thread = threading.Thread(
@@ -200,7 +202,7 @@ def test_a_long_request_tells_its_progress_and_can_be_cancelled(new_client, uplo
 
 @pytest.mark.parametrize("piece", [1 << 20, 4])
 def test_a_rows_changes_are_merged_and_numbered_by_the_reference(load, monkeypatch, piece):
-    monkeypatch.setattr(changes, "PIECE", piece)
+    monkeypatch.setattr(row_changes, "PIECE", piece)
     alignment = load(
         fasta(["ACG-TACG---TACGTA", "GTG----GCC-TNNGUa"], ["ref/101-113", "other seen here"])
     )

@@ -9,7 +9,7 @@ import click
 
 from alignview.cli import files, questions, serve
 from alignview.cli.terminal import say
-from alignview.errors import AlignviewError
+from alignview.core.errors import AlignviewError
 
 
 class _ServeByDefault(click.Group):

@@ -11,8 +11,8 @@ from alignview.cli import parameters
 from alignview.cli.parameters import Attachments
 from alignview.cli.sources import attach_all, check_readable, opened
 from alignview.cli.terminal import progress_bar, say, warn
-from alignview.errors import printable
-from alignview.options import ReadOptions
+from alignview.core.errors import printable
+from alignview.core.options import ReadOptions
 
 
 @click.command("import")
@@ -27,10 +27,10 @@ def import_(
 ) -> None:
     """Import FILE into a store. A FILE of - is standard input."""
     from alignview.cli.output import local, refuse_same_file
-    from alignview.importer import Source, import_to, source_at
-    from alignview.remote import locate
+    from alignview.library.importer import Source, import_to, source_at
+    from alignview.runtime.remote import locate
+    from alignview.runtime.workspace import explained
     from alignview.store.reader import Store
-    from alignview.workspace import explained
 
     target = local(output)
     refuse_same_file(file, target)
@@ -52,9 +52,9 @@ def import_(
 @parameters.reading()
 def info(file: str, as_json: bool, data_dir: Path | None, options: ReadOptions) -> None:
     """Describe FILE, an alignment or a store."""
-    from alignview.context.attaching import reports, summary
-    from alignview.library import describe_store, file_id
-    from alignview.remote import locate
+    from alignview.attachments.attaching import reports, summary
+    from alignview.library.folder import describe_store, file_id
+    from alignview.runtime.remote import locate
 
     store = opened(file, options, data_dir)
     about = describe_store(file_id(locate(file), options), store)

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from alignview.errors import AlignviewError
-from alignview.remote import locate
-from alignview.workspace import Workspace, explained
+from alignview.core.errors import AlignviewError
+from alignview.runtime.remote import locate
+from alignview.runtime.workspace import Workspace, explained
 
 #: What a header could drive a terminal with.
 _CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]")

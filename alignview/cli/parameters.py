@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from alignview.errors import AlignviewError, counted, quoted
-from alignview.options import ALPHABETS, ATTACHMENTS, FORMATS, FORMATS_AND_LAYOUTS, ReadOptions
-from alignview.spans import Span
+from alignview.core.errors import AlignviewError, counted, quoted
+from alignview.core.options import ALPHABETS, ATTACHMENTS, FORMATS, FORMATS_AND_LAYOUTS, ReadOptions
+from alignview.core.spans import Span
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]

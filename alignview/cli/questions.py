@@ -12,12 +12,12 @@ from alignview.cli import parameters
 from alignview.cli.parameters import Command, Decorator
 from alignview.cli.sources import opened, viewed
 from alignview.cli.terminal import warn, watching
-from alignview.options import EXPORT_FORMATS, ExportOptions, ReadOptions
-from alignview.spans import Box
+from alignview.core.options import EXPORT_FORMATS, ExportOptions, ReadOptions
+from alignview.core.spans import Box
 
 if TYPE_CHECKING:
-    from alignview.analysis.search import Page
-    from alignview.matrix import Matrix
+    from alignview.search.hits import Page
+    from alignview.store.matrix import Matrix
 
 #: A smaller store is scanned sooner than processes start.
 PROCESSES_FROM_CELLS = 500_000_000
@@ -37,7 +37,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
             **rest: Any,
         ) -> None:
             from alignview.cli.output import local, refuse_same_file, write
-            from alignview.cluster import own_processes
+            from alignview.runtime.cluster import own_processes
 
             target = local(output) if output else None
             refuse_same_file(file, target)
@@ -113,7 +113,7 @@ def export(matrix: "Matrix", rows: str | None, cols: str | None, **options: Any)
 @_on_a_view()
 def search(matrix: "Matrix", **query: Any) -> Iterator[bytes]:
     """Print every hit of a motif or a name in FILE as TSV, with the file's rows and columns."""
-    from alignview.analysis.search import Query, pages
+    from alignview.search.hits import Query, pages
 
     return _hits_table(matrix, pages(matrix, Query(**query)), query["motif"] is not None)
 

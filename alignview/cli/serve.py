@@ -15,13 +15,13 @@ from alignview.cli import parameters
 from alignview.cli.parameters import Attachments, Decorator
 from alignview.cli.sources import attach_all, check_readable
 from alignview.cli.terminal import progress_bar, say, warn
-from alignview.errors import AlignviewError, CancelledError
-from alignview.options import ReadOptions
-from alignview.settings import DEFAULT_PORT, Settings, default_data_dir
+from alignview.core.errors import AlignviewError, CancelledError
+from alignview.core.options import ReadOptions
+from alignview.server.settings import DEFAULT_PORT, Settings, default_data_dir
 
 if TYPE_CHECKING:
-    from alignview.importer import Listener, Progress
-    from alignview.launch import Server
+    from alignview.library.importer import Listener, Progress
+    from alignview.server.launch import Server
 
 #: On a small machine the import gives way for this long, while the page loads.
 PAGE_SECONDS = 0.6
@@ -67,7 +67,7 @@ def serve(
     **settings: Any,
 ) -> None:
     """Open the library, and any FILEs, in a browser."""
-    from alignview.launch import Server
+    from alignview.server.launch import Server
 
     if attachments.files and len(files) != 1:
         raise AlignviewError(
@@ -95,9 +95,9 @@ def _open_files(
     attachments: Attachments,
     browser: bool,
 ) -> None:
-    from alignview import cluster
-    from alignview.library import Library, file_id
-    from alignview.remote import locate
+    from alignview.library.folder import Library, file_id
+    from alignview.runtime import cluster
+    from alignview.runtime.remote import locate
 
     cluster.check()
     library, paths = Library(Path(server.settings.data_dir)), list(map(locate, files))

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING
 
 from alignview.cli.parameters import Attachments
 from alignview.cli.terminal import progress_bar, say, warn, watching
-from alignview.errors import AlignviewError
-from alignview.options import ReadOptions
+from alignview.core.errors import AlignviewError
+from alignview.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from alignview.matrix import Matrix
+    from alignview.store.matrix import Matrix
     from alignview.store.reader import Store
 
 
 def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Store":
     from alignview.opening import open_store
-    from alignview.remote import locate
+    from alignview.runtime.remote import locate
 
     path = locate(file)
     with progress_bar(path.name) as listen:
@@ -27,9 +27,9 @@ def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Store":
 
 def viewed(store: "Store", view: str | None) -> "Matrix":
     """`view` is JSON, a file of it, or the id in a viewer's address."""
-    from alignview.analysis.spec import ID
-    from alignview.analysis.views import make_view, open_view
-    from alignview.workspace import explained
+    from alignview.core.spec import ID
+    from alignview.runtime.workspace import explained
+    from alignview.views.making import make_view, open_view
 
     if view is None:
         return store
@@ -49,8 +49,8 @@ def viewed(store: "Store", view: str | None) -> "Matrix":
 
 def check_readable(attachments: Attachments) -> None:
     """A slip in a file's name should not wait for the end of a long import."""
-    from alignview.remote import locate
-    from alignview.workspace import explained
+    from alignview.runtime.remote import locate
+    from alignview.runtime.workspace import explained
 
     for kind, file in attachments.files.items():
         # A reference may be the name of a row.
@@ -63,7 +63,7 @@ def attach_all(store: "Store", attachments: Attachments) -> None:
     if not attachments.files:
         return
     from alignview.alignment import Alignment
-    from alignview.context.attaching import summary
+    from alignview.attachments.attaching import summary
 
     for kind, file in attachments.files.items():
         with watching(f"Attaching the {kind}"):

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from alignview.errors import printable
+from alignview.core.errors import printable
 
 if TYPE_CHECKING:
-    from alignview.importer import Listener, Progress
+    from alignview.library.importer import Listener, Progress
 
 #: Where standard error is a log, a line this often stands in for the bar.
 LOG_SECONDS = 10
@@ -58,8 +58,8 @@ def progress_bar(name: str) -> Iterator["Listener"]:
 @contextmanager
 def watching(label: str, shown: bool = True) -> Iterator[None]:
     """Show the progress of the scans that run inside, once they have taken a moment."""
-    from alignview import progress
-    from alignview.importer import Progress
+    from alignview.library.importer import Progress
+    from alignview.runtime import progress
 
     began = time.monotonic()
     with progress_bar(label) as listen:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from alignview.errors import AlignviewError, quoted
+from alignview.core.errors import AlignviewError, quoted
+from alignview.core.options import ExportOptions
+from alignview.core.spans import Box
 from alignview.export import clustal, fasta, nexus, phylip, stockholm, tables
 from alignview.export.block import Block
-from alignview.matrix import Matrix
-from alignview.options import ExportOptions
-from alignview.spans import Box
+from alignview.store.matrix import Matrix
 from alignview.store.reader import Store
 
 #: Each format's file extension and media type.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from alignview.matrix import Matrix
-from alignview.residues import Array, Cells
-from alignview.spans import Box, Span
+from alignview.core.residues import Array, Cells
+from alignview.core.spans import Box, Span
+from alignview.store.matrix import Matrix
 
 ROWS_AT_ONCE = 1 << 14
 ONE_GAP = bytes.maketrans(b".~", b"--")

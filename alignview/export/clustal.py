@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from alignview.core.residues import STANDARD, Array, Cells, canonical
+from alignview.core.spans import Span
 from alignview.export.block import ONE_GAP, Block, Starts, translated
 from alignview.export.labels import MARKUP, Labels, Spelling
-from alignview.residues import STANDARD, Array, Cells, canonical
-from alignview.spans import Span
 
 #: Residues must start in one column, which some readers count in bytes and others in characters.
 SPELLING = Spelling(re.compile(rf"[^!-~]|{MARKUP}"), ascii=True)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from alignview.assets import schemes
-from alignview.options import check_choice
-from alignview.residues import STANDARD, Array, Cells, ColumnStats, canonical
+from alignview.core.options import check_choice
+from alignview.core.residues import STANDARD, Array, Cells, ColumnStats, canonical
+from alignview.runtime.assets import schemes
 
 #: How much of a scheme's colour shows on white, as on the page.
 STRENGTH = 125 / 256

@@ -5,12 +5,12 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from alignview.analysis.insertions import Insertions
+from alignview.core.residues import GAPS, Cells, gap_mask
+from alignview.core.spans import Box, Span
 from alignview.export.block import ONE_GAP, Block, Starts, as_written
 from alignview.export.headers import Headers
-from alignview.matrix import Matrix
-from alignview.residues import GAPS, Cells, gap_mask
-from alignview.spans import Box, Span
+from alignview.sequences.insertions import Insertions
+from alignview.store.matrix import Matrix
 
 
 def _starts(headers: Callable[[Span], list[str]]) -> Starts:

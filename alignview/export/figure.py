@@ -20,15 +20,15 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath, text_to_path
 from matplotlib.transforms import Affine2D
 
-from alignview.errors import AlignviewError, printable, quoted
+from alignview.core.errors import AlignviewError, printable, quoted
+from alignview.core.options import ExportOptions
+from alignview.core.records import split_header
+from alignview.core.residues import STANDARD, Array, ColumnStats
+from alignview.core.spans import Span, blocks_in
 from alignview.export import colours
 from alignview.export.block import Block
 from alignview.export.headers import Headers
-from alignview.limits import Limits
-from alignview.options import ExportOptions
-from alignview.records import split_header
-from alignview.residues import STANDARD, Array, ColumnStats
-from alignview.spans import Span, blocks_in
+from alignview.runtime.limits import Limits
 
 CELL_WIDTH, CELL_HEIGHT, FONT = 8.0, 10.0, 7.0
 MARGIN, BETWEEN_BLOCKS, RULER, HEAT = 12.0, 14.0, 14.0, 10.0

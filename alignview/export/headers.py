@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from alignview import progress
-from alignview.analysis.gather import gather
-from alignview.analysis.insertions import Insertions
-from alignview.errors import counted, quoted
+from alignview.core.errors import counted, quoted
+from alignview.core.records import RANGE, split_header
+from alignview.core.residues import Array, gap_mask
+from alignview.core.spans import Span, power_of_two
 from alignview.export.block import ROWS_AT_ONCE, Block
-from alignview.matrix import BAND_CELLS
-from alignview.records import RANGE, split_header
-from alignview.residues import Array, gap_mask
-from alignview.spans import Span, power_of_two
+from alignview.runtime import progress
+from alignview.sequences.insertions import Insertions
+from alignview.store.gather import gather
+from alignview.store.matrix import BAND_CELLS
 
 _KEPT, _EMPTY = -2, -1
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alignview import progress
-from alignview.errors import counted, quoted
+from alignview.core.errors import counted, quoted
+from alignview.core.records import split_header
+from alignview.core.residues import Array
+from alignview.core.spans import Span
 from alignview.export.block import ROWS_AT_ONCE, Block, Starts
 from alignview.export.headers import Headers
-from alignview.records import split_header
-from alignview.residues import Array
-from alignview.spans import Span
+from alignview.runtime import progress
 
 #: A repeated name takes in its description up to this length.
 LONGEST_DESCRIBED = 60

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from alignview.core.residues import Array
+from alignview.core.spans import Span
 from alignview.export.block import ONE_GAP, Block, Starts, translated
 from alignview.export.labels import Labels, Spelling
-from alignview.residues import Array
-from alignview.spans import Span
 
 #: MrBayes takes no quotes and no name of 100 characters. NEXUS names have no case.
 SPELLING = Spelling(re.compile(r"[^A-Za-z0-9_.]"), 99, str.lower, ascii=True)

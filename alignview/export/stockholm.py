@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from alignview.errors import counted, quoted
+from alignview.core.errors import counted, quoted
+from alignview.core.residues import GAP, Array, Cells
+from alignview.core.spans import Span
 from alignview.export import structure
 from alignview.export.block import ROWS_AT_ONCE, Block, as_written
 from alignview.export.labels import Labels
-from alignview.matrix import BAND_CELLS
-from alignview.residues import GAP, Array, Cells
-from alignview.spans import Span
+from alignview.store.matrix import BAND_CELLS
 
 #: Room for "#=GR " and a tag, beside a name.
 _TAG_ROOM = 12

@@ -4,7 +4,7 @@ import string
 
 import numpy as np
 
-from alignview.residues import Array, Cells
+from alignview.core.residues import Array, Cells
 
 _PAIRS = [b"<>", b"()", b"[]", b"{}", *((c + c.lower()).encode() for c in string.ascii_uppercase)]
 

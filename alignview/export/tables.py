@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from alignview.errors import printable
-from alignview.matrix import Matrix
-from alignview.records import split_header
-from alignview.residues import Array
-from alignview.spans import Span
+from alignview.core.errors import printable
+from alignview.core.records import split_header
+from alignview.core.residues import Array
+from alignview.core.spans import Span
+from alignview.store.matrix import Matrix
 
 LINES_AT_ONCE = 16384
 

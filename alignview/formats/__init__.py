@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from typing import IO
 
+from alignview.core.records import Rows
 from alignview.formats import a3m, clustal, fasta, msf, nexus, phylip, pir, stockholm, xmfa
 from alignview.formats.archives import plain_blocks
 from alignview.formats.checks import checked
 from alignview.formats.reading import Reading
 from alignview.formats.sniff import sniff
 from alignview.formats.text import END_OF_ENTRY, text_blocks
-from alignview.records import Rows
 
 _READERS: dict[str, Callable[[Reading], Iterator[Rows]]] = {
     "fasta": a3m.read,

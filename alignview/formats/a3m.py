@@ -4,9 +4,9 @@ import re
 import string
 from collections.abc import Iterator
 
+from alignview.core.records import Rows
 from alignview.formats import colabfold, fasta
 from alignview.formats.reading import Reading
-from alignview.records import Rows
 
 _INSERTED = (string.ascii_lowercase + ".").encode()
 _RUN = re.compile(rb"([a-z]+)")

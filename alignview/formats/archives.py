@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from isal import igzip, isal_zlib
 
-from alignview.errors import AlignviewError, counted
+from alignview.core.errors import AlignviewError, counted
 from alignview.formats.reading import Reading
 
 if sys.version_info >= (3, 14):

@@ -3,10 +3,10 @@
 from array import array
 from collections.abc import Iterator
 
-from alignview.errors import quoted
-from alignview.formats.gather import Gatherer
+from alignview.core.errors import quoted
+from alignview.core.records import Rows, header_of
+from alignview.formats.assembly import Gatherer
 from alignview.formats.reading import Reading
-from alignview.records import Rows, header_of
 
 
 class Blocks(Gatherer):

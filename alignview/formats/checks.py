@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from alignview.errors import LimitError, counted, quoted
+from alignview.core.errors import LimitError, counted, quoted
+from alignview.core.records import Rows
 from alignview.formats.reading import Reading
-from alignview.limits import variable
-from alignview.records import Rows
+from alignview.runtime.limits import variable
 
 #: Padding past its limit is still allowed up to this many times the file's own residues.
 PADDING_RATIO = 4

@@ -3,7 +3,7 @@
 import re
 import string
 
-from alignview.errors import quoted
+from alignview.core.errors import quoted
 
 BLANKS = b" \t\n\v\f\xa0"
 RESIDUES = (string.ascii_letters + "-.~*?!/_=+#$").encode()

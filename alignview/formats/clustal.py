@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from alignview.errors import quoted
+from alignview.core.errors import quoted
+from alignview.core.records import Rows
 from alignview.formats.blocks import Blocks
 from alignview.formats.cleaning import RESIDUES
 from alignview.formats.reading import Line, Reading
-from alignview.records import Rows
 
 TITLE = re.compile(
     rb"(?i)\s*(CLUSTAL[WXO2]*(\s*$|\s+(W|X|O|format|FORMAT|Omega)\b.*|\s*[(\d].*)"

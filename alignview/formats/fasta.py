@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from alignview.errors import AlignviewError, quoted
+from alignview.core.errors import AlignviewError, quoted
+from alignview.core.records import Rows
 from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.reading import Reading
-from alignview.records import Rows
 
 #: A record is handed on in pieces once it is longer than this.
 LONGEST_HELD = 2 << 20

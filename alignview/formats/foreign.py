@@ -2,7 +2,7 @@
 
 import re
 
-from alignview.errors import AlignviewError
+from alignview.core.errors import AlignviewError
 from alignview.formats.reading import Reading
 
 _ALIGN = "Align them first, for example with MAFFT."

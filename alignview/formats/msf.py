@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from alignview.errors import counted
+from alignview.core.errors import counted
+from alignview.core.records import Rows
 from alignview.formats.blocks import Blocks
 from alignview.formats.reading import Reading
-from alignview.records import Rows
 
 _SIZES = re.compile(rb"\bMSF: *\d+(?:\s+Type: *([NP]))?")
 _NAME = re.compile(rb"\s*Name:\s*(\S+)(?:.*?\bLen:\s*(\d{1,12}))?")

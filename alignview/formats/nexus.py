@@ -6,15 +6,15 @@ from tempfile import TemporaryFile
 
 import numpy as np
 
-from alignview.errors import AlignviewError, counted, quoted
+from alignview.core.errors import AlignviewError, counted, quoted
+from alignview.core.records import Rows, header_of
+from alignview.core.residues import BASES
 from alignview.formats.blocks import Blocks
 from alignview.formats.charsets import add_charset
 from alignview.formats.cleaning import ResidueError, clean
 from alignview.formats.foreign import TREE
 from alignview.formats.nexus_text import Commands, split_name, without_comments
 from alignview.formats.reading import Reading
-from alignview.records import Rows, header_of
-from alignview.residues import BASES
 
 Settings = dict[bytes, bytes]
 _CHOICE = re.compile(rb"[({]([^(){}]*)[)}]")

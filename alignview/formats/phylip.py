@@ -8,12 +8,12 @@ from functools import partial
 from tempfile import TemporaryFile
 from typing import IO
 
-from alignview.errors import AlignviewError, counted
+from alignview.core.errors import AlignviewError, counted
+from alignview.core.options import PHYLIP_LAYOUTS
+from alignview.core.records import Rows, header_of
+from alignview.formats.assembly import Gatherer
 from alignview.formats.cleaning import ResidueError, clean
-from alignview.formats.gather import Gatherer
 from alignview.formats.reading import Line, Reading
-from alignview.options import PHYLIP_LAYOUTS
-from alignview.records import Rows, header_of
 
 SIZES = re.compile(rb"\s*(\d{1,12})[ \t]+(\d{1,12})([ \t]+[A-Za-z]\b)*\s*$")
 NAME_WIDTH = 10

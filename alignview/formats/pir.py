@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from alignview.core.records import Rows, header_of
 from alignview.formats import fasta
 from alignview.formats.reading import Reading
-from alignview.records import Rows, header_of
 
 _UNCLOSED = (
     "this row does not end in the '*' that PIR requires. "

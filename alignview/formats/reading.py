@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from alignview.errors import AlignviewError, counted
-from alignview.limits import Limits
-from alignview.options import ReadOptions
-from alignview.records import Findings, Rows
+from alignview.core.errors import AlignviewError, counted
+from alignview.core.options import ReadOptions
+from alignview.core.records import Findings, Rows
+from alignview.runtime.limits import Limits
 
 #: A line's number and its text. A very long line comes in pieces that share a number.
 Line = tuple[int, bytes]

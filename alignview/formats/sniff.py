@@ -3,7 +3,7 @@
 import re
 from itertools import chain, islice
 
-from alignview.errors import AlignviewError, counted, quoted
+from alignview.core.errors import AlignviewError, counted, quoted
 from alignview.formats import xmfa
 from alignview.formats.clustal import TITLE as CLUSTAL_TITLE
 from alignview.formats.foreign import refuse_foreign_text

@@ -9,11 +9,11 @@ from typing import IO
 
 import numpy as np
 
-from alignview.errors import counted
+from alignview.core.errors import counted
+from alignview.core.records import Rows, header_of
+from alignview.formats.assembly import Gatherer
 from alignview.formats.blocks import Blocks
-from alignview.formats.gather import Gatherer
 from alignview.formats.reading import Reading
-from alignview.records import Rows, header_of
 
 
 def read(reading: Reading) -> Iterator[Rows]:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from alignview.errors import AlignviewError
+from alignview.core.errors import AlignviewError
 from alignview.formats.foreign import refuse_binary
 from alignview.formats.reading import Reading
 

@@ -6,12 +6,12 @@ The blocks are joined end to end, and become partitions.
 import re
 from collections.abc import Iterator
 
-from alignview.errors import quoted
+from alignview.core.errors import quoted
+from alignview.core.records import Rows, header_of
+from alignview.core.spans import Span
+from alignview.formats.assembly import BATCH_BYTES, Gatherer
 from alignview.formats.charsets import MOST_SETS
-from alignview.formats.gather import BATCH_BYTES, Gatherer
 from alignview.formats.reading import Reading
-from alignview.records import Rows, header_of
-from alignview.spans import Span
 
 #: A sequence, where the block lies in it, its strand, and a comment.
 _HEADER = re.compile(rb">\s*(\S+):\d+-\d+(?:\s+[+-](?:\s+(.*))?)?")

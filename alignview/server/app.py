@@ -8,43 +8,42 @@ from flask import Flask, jsonify, request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
-from alignview.assets import STATIC
-from alignview.errors import AlignviewError, UnplacedError
-from alignview.library import Library
-from alignview.server import (
-    context_routes,
-    guards,
-    hosting,
-    library_routes,
+from alignview.core.errors import AlignviewError, UnplacedError
+from alignview.library.folder import Library
+from alignview.runtime.assets import STATIC
+from alignview.server import guards, hosting
+from alignview.server.routes import (
+    attachments,
+    library,
     pages,
-    query_routes,
-    question_routes,
-    space_routes,
+    space,
     stream,
     tasks,
+    views,
+    windows,
 )
-from alignview.server.context import Service
-from alignview.settings import Settings
+from alignview.server.service import Service
+from alignview.server.settings import Settings
 
 
 def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False) -> Flask:
     app = Flask(__name__, static_folder=STATIC, template_folder=STATIC)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
-    library = Library(Path(settings.data_dir))
-    connections = BoundedSemaphore(library.limits.connections)
-    app.extensions["alignview"] = Service(settings, library, stopping, connections)
+    folder = Library(Path(settings.data_dir))
+    connections = BoundedSemaphore(folder.limits.connections)
+    app.extensions["alignview"] = Service(settings, folder, stopping, connections)
     hosting.install(app, settings)
     guards.install(app)
     tasks.install(app)
     stream.install(app)
     for module in (
         pages,
-        library_routes,
-        query_routes,
-        question_routes,
-        context_routes,
-        space_routes,
+        library,
+        windows,
+        views,
+        attachments,
+        space,
     ):
         app.register_blueprint(module.routes)
     app.register_error_handler(AlignviewError, lambda error: _error(str(error), error.status))

@@ -8,8 +8,8 @@ from flask import Flask, redirect, request
 from werkzeug import Response
 from werkzeug.exceptions import Forbidden, Unauthorized
 
-from alignview.server.context import service
-from alignview.settings import is_loopback
+from alignview.server.service import service
+from alignview.server.settings import is_loopback
 
 COOKIE_DAYS = 30
 _OPEN_ROUTES = ("pages.health",)

@@ -8,8 +8,8 @@ from typing import Any
 from flask import Flask, g, request
 from werkzeug import Response
 
-from alignview.errors import printable
-from alignview.settings import Settings
+from alignview.core.errors import printable
+from alignview.server.settings import Settings
 
 
 def install(app: Flask, settings: Settings) -> None:

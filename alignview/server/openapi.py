@@ -1,6 +1,6 @@
 """The OpenAPI description."""
 
-from alignview.options import ALPHABETS, EXPORT_FORMATS, FORMATS_AND_LAYOUTS
+from alignview.core.options import ALPHABETS, EXPORT_FORMATS, FORMATS_AND_LAYOUTS
 from alignview.server.schemas import (
     ANY,
     BOUNDARIES,

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 from flask import Response
 
-from alignview.residues import Array
+from alignview.core.residues import Array
 
 
 def npy(values: Array) -> Response:

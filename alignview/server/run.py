@@ -10,8 +10,8 @@ import sys
 import threading
 from typing import Any
 
-from alignview.limits import Limits
-from alignview.settings import Settings
+from alignview.runtime.limits import Limits
+from alignview.server.settings import Settings
 
 #: Threads for requests, beside the one that each websocket holds.
 REQUEST_THREADS = 32

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from alignview.options import ALPHABETS
+from alignview.core.options import ALPHABETS
 
 Schema = dict[str, Any]
 TEXT: Schema = {"type": "string"}

@@ -10,8 +10,8 @@ from flask import request
 from werkzeug.exceptions import ClientDisconnected
 from werkzeug.sansio import multipart
 
-from alignview.errors import AlignviewError, printable
-from alignview.limits import Limits
+from alignview.core.errors import AlignviewError, printable
+from alignview.runtime.limits import Limits
 
 BLOCK = 1 << 18
 LONGEST_NAME = 200

@@ -6,8 +6,8 @@ from typing import IO
 
 import numpy as np
 
-from alignview.residues import Cells
-from alignview.spans import Span
+from alignview.core.residues import Cells
+from alignview.core.spans import Span
 
 MEMORY_BYTES = 64 << 20
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import h5py
 import numpy as np
 
-from alignview.errors import StoreError
+from alignview.core.errors import StoreError
 from alignview.store import directory
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alignview.residues import Array, Cells, canonical
+from alignview.core.residues import Array, Cells, canonical
 
 Tally = dict[int, Array]
 _SAMPLE_STEP = 251

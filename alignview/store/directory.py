@@ -14,8 +14,8 @@ from typing import IO, Any
 import h5py
 import numpy as np
 
-from alignview.residues import Array
-from alignview.spans import blocks_in
+from alignview.core.residues import Array
+from alignview.core.spans import blocks_in
 from alignview.store.grid import Grid, Index
 
 MAGIC = b"alignview chunks"

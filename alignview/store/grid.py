@@ -14,9 +14,9 @@ import numpy as np
 from isal import igzip_lib, isal_zlib
 from numpy.typing import DTypeLike
 
-from alignview.errors import StoreError
-from alignview.residues import Array
-from alignview.spans import Span
+from alignview.core.errors import StoreError
+from alignview.core.residues import Array
+from alignview.core.spans import Span
 
 Index = tuple[int, ...]
 Chunk = tuple[Index, bytes]

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from alignview.residues import STANDARD, Array, Cells, ColumnStats, canonical
-from alignview.spans import blocks_in
+from alignview.core.residues import STANDARD, Array, Cells, ColumnStats, canonical
+from alignview.core.spans import blocks_in
 
 Level = tuple[int, int]
 STEP = 4

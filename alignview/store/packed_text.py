@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from alignview.residues import Array
+from alignview.core.residues import Array
 
 
 def pack_texts(name: str, texts: Sequence[str]) -> dict[str, Array]:

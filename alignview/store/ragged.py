@@ -6,8 +6,8 @@ from itertools import pairwise
 import h5py
 import numpy as np
 
-from alignview.residues import Array
-from alignview.spans import Span
+from alignview.core.residues import Array
+from alignview.core.spans import Span
 from alignview.store.grid import Grid, damaged
 
 BYTES_CHUNK = 32768

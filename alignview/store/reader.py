@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from alignview.errors import StoreError
-from alignview.matrix import Matrix
-from alignview.memory import kept
-from alignview.remote import Remote
-from alignview.residues import STANDARD, Array, Cells, counted_symbols
-from alignview.settings import default_data_dir
-from alignview.spans import Span, blocks_in
+from alignview.core.errors import StoreError
+from alignview.core.residues import STANDARD, Array, Cells, counted_symbols
+from alignview.core.spans import Span, blocks_in
+from alignview.runtime.memory import kept
+from alignview.runtime.remote import Remote
+from alignview.server.settings import default_data_dir
 from alignview.store import levels
 from alignview.store.containers import Container, Local, Ranged
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged
 from alignview.store.levels import Level, factor
+from alignview.store.matrix import Matrix
 from alignview.store.ragged import Ragged
 from alignview.store.sidecar import Sidecar
 

@@ -12,13 +12,13 @@ from typing import Any
 import h5py
 import numpy as np
 
-from alignview.errors import StoreError
-from alignview.limits import Limits
-from alignview.residues import Array
+from alignview.core.errors import StoreError
+from alignview.core.residues import Array
+from alignview.runtime.limits import Limits
+from alignview.runtime.workspace import Workspace, explained
 from alignview.store.containers import about_of, plain_dataset
 from alignview.store.disk import ForgivingFile, publish
 from alignview.store.grid import HDF5_ERRORS
-from alignview.workspace import Workspace, explained
 
 SUFFIX = ".extras"
 PACK_VERSION = 2

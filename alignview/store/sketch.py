@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from alignview.residues import Array, Cells
-from alignview.spans import Box, blocks_in
+from alignview.core.residues import Array, Cells
+from alignview.core.spans import Box, blocks_in
 from alignview.store.counting import Tally
 from alignview.store.levels import Classifier, Level, coarsen, factor
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from alignview.residues import GAP, Cells
-from alignview.spans import Span, power_of_two
+from alignview.core.residues import GAP, Cells
+from alignview.core.spans import Span, power_of_two
 from alignview.store.band import Band
 from alignview.store.counting import Tally, tally
 from alignview.store.grid import Chunk, encode

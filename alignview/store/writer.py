@@ -11,13 +11,13 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from alignview import progress
-from alignview.errors import AlignviewError, counted
-from alignview.parallel import in_parallel
-from alignview.records import Findings, Rows
-from alignview.residues import GAP, detect_alphabet
-from alignview.spans import blocks_in
-from alignview.store import directory, summaries
+from alignview.core.errors import AlignviewError, counted
+from alignview.core.records import Findings, Rows
+from alignview.core.residues import GAP, detect_alphabet
+from alignview.core.spans import blocks_in
+from alignview.runtime import progress
+from alignview.runtime.parallel import in_parallel
+from alignview.store import directory, second_pass
 from alignview.store.counting import Tally, add_tally
 from alignview.store.disk import ForgivingFile
 from alignview.store.grid import HDF5_ERRORS, Grid
@@ -126,12 +126,12 @@ def write_store(
             split = 0.5 if residues.shape[1] > TALLIED_COLUMNS else 0.05
             with progress.watched(advance):
                 with progress.part(0, split):
-                    consensus = summaries.write_columns(
+                    consensus = second_pass.write_columns(
                         file, residues, writer.tallies, present, alphabet
                     )
                 with progress.part(split, 1):
                     classify = Classifier(present, alphabet)
-                    summaries.write_overview(file, residues, writer.sketches, consensus, classify)
+                    second_pass.write_overview(file, residues, writer.sketches, consensus, classify)
             _write_tracks(file, findings.tracks, residues.shape[1])
             if findings.file_markup:
                 with findings.file_markup.open("rb") as lines:

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from alignview.analysis.view import View
-from alignview.context.genes import codons as coding
-from alignview.context.genes.changes import Comparison, compare
-from alignview.context.genes.codons import Codons
-from alignview.matrix import Matrix
-from alignview.memory import kept
-from alignview.spans import Box, Span
+from alignview.core.spans import Box, Span
+from alignview.mutations import codons as coding
+from alignview.mutations.amino_acids import Comparison, compare
+from alignview.mutations.codons import Codons
+from alignview.runtime.memory import kept
+from alignview.store.matrix import Matrix
+from alignview.views.view import View
 
 #: In a key, the six frames come before the features.
 FRAMES = (1, 2, 3, -1, -2, -3)

@@ -5,23 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from alignview.analysis import selections
-from alignview.analysis.reference import Numbered
-from alignview.analysis.view import count_rows
-from alignview.analysis.views import open_view
-from alignview.context import branches, metadata, numbers
-from alignview.context.attached import require
-from alignview.context.genes.features import genes, partitions
-from alignview.context.reference import reference_for
-from alignview.errors import NotFoundError
-from alignview.matrix import Matrix
-from alignview.records import parse_insertions, split_header
-from alignview.residues import Array, ColumnStats, column_stats, consensus_of
-from alignview.spans import Box, Span, blocks_in
+from alignview.attachments.attached import require
+from alignview.attachments.genes.features import genes, partitions
+from alignview.attachments.reference import reference_for
+from alignview.attachments.tables import metadata, tracks
+from alignview.core.errors import NotFoundError
+from alignview.core.records import parse_insertions, split_header
+from alignview.core.residues import Array, ColumnStats, column_stats, consensus_of
+from alignview.core.spans import Box, Span, blocks_in
+from alignview.sequences.reference import Numbered
 from alignview.store.grid import deflate
 from alignview.store.levels import factor
+from alignview.store.matrix import Matrix
 from alignview.store.reader import Store
 from alignview.tiles import amino as amino_tiles
+from alignview.tiles import branches
+from alignview.views import selections
+from alignview.views.making import open_view
+from alignview.views.view import count_rows
 
 #: Longer texts are cut on their way to the page, which has no room for them.
 LONGEST_TEXT = 400
@@ -170,7 +171,7 @@ def features(matrix: Matrix, level: Levels, box: Box) -> Content:
 
 def values(matrix: Matrix, level: Levels, box: Box) -> Content:
     pack, count = require(matrix.base, "tracks"), len(_in_blocks(box.cols, level[1]))
-    return _array(numbers.extremes(pack, level[0], matrix, box.cols, factor(level[1]), count))
+    return _array(tracks.extremes(pack, level[0], matrix, box.cols, factor(level[1]), count))
 
 
 def amino(matrix: Matrix, level: Levels, box: Box) -> Content:

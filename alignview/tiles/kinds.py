@@ -5,12 +5,12 @@ import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from alignview.context import metadata
-from alignview.context.attached import load
-from alignview.errors import NotFoundError, quoted
-from alignview.matrix import Matrix
-from alignview.spans import Box, Span
+from alignview.attachments.attached import load
+from alignview.attachments.tables import metadata
+from alignview.core.errors import NotFoundError, quoted
+from alignview.core.spans import Box, Span
 from alignview.store.levels import top_level
+from alignview.store.matrix import Matrix
 from alignview.tiles import content
 from alignview.tiles.content import Content, Levels
 

@@ -4,18 +4,20 @@ import os
 from dataclasses import astuple
 from typing import Any
 
-from alignview.analysis.spec import short_id
-from alignview.analysis.view import View
-from alignview.assets import schemes
-from alignview.context import attaching, branches, metadata
-from alignview.context.attached import load
-from alignview.context.genes.features import genes, partitions
-from alignview.importer import PREVIEW
-from alignview.matrix import Matrix
-from alignview.options import ATTACHMENTS
-from alignview.residues import STANDARD
+from alignview.attachments import attaching
+from alignview.attachments.attached import load
+from alignview.attachments.genes.features import genes, partitions
+from alignview.attachments.tables import metadata
+from alignview.core.options import ATTACHMENTS
+from alignview.core.residues import STANDARD
+from alignview.core.spec import short_id
+from alignview.library.importer import PREVIEW
+from alignview.runtime.assets import schemes
+from alignview.runtime.workspace import SUFFIX
+from alignview.store.matrix import Matrix
+from alignview.tiles import branches
 from alignview.tiles.kinds import KINDS, extents
-from alignview.workspace import SUFFIX
+from alignview.views.view import View
 
 
 def revision_of(matrix: Matrix) -> str:

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from alignview.errors import AlignviewError
-from alignview.matrix import Matrix
-from alignview.spans import Box, Span
+from alignview.core.errors import AlignviewError
+from alignview.core.spans import Box, Span
+from alignview.store.matrix import Matrix
 from alignview.tiles.kinds import Layer
-from alignview.viewport import Urgency, Velocity, buffer_around
+from alignview.tiles.viewport import Urgency, Velocity, buffer_around
 
 #: Several times what an 8K screen needs.
 MOST_TILES = 6000

@@ -4,8 +4,8 @@ import json
 from collections import deque
 from typing import Any
 
-from alignview.errors import AlignviewError
-from alignview.matrix import Matrix
+from alignview.core.errors import AlignviewError
+from alignview.store.matrix import Matrix
 from alignview.tiles.kinds import frame
 from alignview.tiles.layout import revision_of
 from alignview.tiles.plan import is_whole, plan

@@ -1,1 +1,0 @@
-"""Questions about all the rows: search, views, comparison, sequence space."""

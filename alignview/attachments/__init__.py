@@ -1,0 +1,1 @@
+"""What can be attached to an alignment: tables, a tree, a reference and genes."""

@@ -1,0 +1,114 @@
+"""What the kinds of attachment share: their text, their report, and their place beside a store."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from alignview.attachments.name_matching import Matches
+from alignview.core.errors import AlignviewError, counted, quoted
+from alignview.core.options import check_choice
+from alignview.core.records import split_header
+from alignview.formats.archives import plain_blocks
+from alignview.formats.reading import Reading
+from alignview.formats.text import text_blocks
+from alignview.runtime.memory import kept
+from alignview.store.reader import Store
+from alignview.store.sidecar import Pack, read_pack
+
+EXAMPLES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class AttachOptions:
+    #: The table's column of names.
+    key: str | None = None
+    header: bool | None = None
+    dates: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    #: The name of the row that the features are on.
+    row: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("date order", self.dates, ("dmy", "mdy"))
+        check_choice("decimal mark", self.decimal, ("point", "comma"))
+
+
+def text_of(stream: IO[bytes], reading: Reading) -> Iterator[str]:
+    """The file in blocks of lines, unpacked and decoded."""
+    size = 0
+    for block in text_blocks(plain_blocks(stream, reading), reading):
+        size += len(block)
+        reading.limits.check("attachment_bytes", size, f"{reading.name}: the file has", "bytes")
+        reading.pulse()
+        try:
+            yield block.decode()
+        except UnicodeDecodeError:
+            reading.findings.warn(
+                "The file is not UTF-8, and was read as Windows-1252. "
+                "If its text looks wrong, name the code page with the encoding option."
+            )
+            yield "\n".join(map(_decoded, block.split(b"\n")))
+
+
+def _decoded(line: bytes) -> str:
+    """Line by line, so that one stray byte does not garble the others."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
+def lines_of(blocks: Iterator[str]) -> Iterator[str]:
+    rest = ""
+    for block in blocks:
+        *whole, rest = (rest + block).split("\n")
+        yield from whole
+    if rest:
+        yield rest
+
+
+def match_report(
+    store: Store, matches: Matches, names: Sequence[str], reading: Reading
+) -> dict[str, Any]:
+    entries = matches.entries
+    if len(doubtful := matches.ambiguous):
+        example = quoted(split_header(store.header_texts(doubtful[:1])[0])[0])
+        cause = (
+            f"{counted(len(doubtful), 'row')}, such as {example}, could be matched in more than "
+            "one way. Spell the names in both files alike."
+        )
+        if (entries < 0).all():
+            raise AlignviewError(f"{reading.name}: {cause}")
+        reading.findings.warn(f"Left unmatched: {cause}")
+    lacking = np.flatnonzero(entries < 0)
+    used = np.zeros(len(names), bool)
+    used[entries[entries >= 0]] = True
+    return {
+        "rows": store.shape[0],
+        "matched": store.shape[0] - len(lacking),
+        "rules": matches.rules,
+        "unmatched_rows": [
+            split_header(text)[0] for text in store.header_texts(lacking[:EXAMPLES])
+        ],
+        "extra": int((~used).sum()),
+        "extra_names": [names[at][:200] for at in np.flatnonzero(~used)[:EXAMPLES].tolist()],
+    }
+
+
+def load(store: Store, kind: str) -> Pack | None:
+    stamp = store.sidecar.stamp(kind)
+    return _loaded(store, kind, stamp) if stamp else None
+
+
+@kept(16)
+def _loaded(store: Store, kind: str, _stamp: object) -> Pack | None:
+    return read_pack(store.sidecar.attached / f"{kind}.h5")
+
+
+def require(store: Store, kind: str, who: str = "This") -> Pack:
+    if pack := load(store, kind):
+        return pack
+    raise AlignviewError(f"{who} needs the alignment's {kind}, and none is attached.")

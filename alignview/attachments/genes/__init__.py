@@ -1,0 +1,1 @@
+"""Gene annotations: reading them, and placing them on the columns."""

@@ -1,0 +1,1 @@
+"""Tables: metadata for rows, and tracks of numbers for columns."""

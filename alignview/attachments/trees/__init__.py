@@ -1,0 +1,1 @@
+"""Trees: reading one, and its order and clades."""

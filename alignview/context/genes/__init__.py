@@ -1,1 +1,0 @@
-"""Gene annotations: reading them, placing them on the columns, and translating their proteins."""

@@ -1,0 +1,1 @@
+"""Spans, residues, errors and options: pure values and functions."""

@@ -1,0 +1,1 @@
+"""The folder of stores: ids, sources, imports and their jobs."""

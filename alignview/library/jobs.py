@@ -1,0 +1,76 @@
+"""Imports under way. Their state is in files, so that every process on a folder sees it."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from alignview.core.errors import CancelledError
+from alignview.library.importer import PREVIEW, Progress
+from alignview.runtime import workspace
+from alignview.runtime.workspace import Workspace, read_json, write_json
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """An import as other threads and processes see it."""
+
+    folder: Path
+
+    @property
+    def id(self) -> str:
+        return self.folder.name.split(".")[1]
+
+    @property
+    def preview(self) -> Path:
+        return self.folder / PREVIEW
+
+    @property
+    def cancelled(self) -> bool:
+        return (self.folder / "cancel").exists()
+
+    def state(self) -> dict[str, Any] | None:
+        return read_json(self.folder / "state")
+
+    def cancel(self) -> None:
+        with suppress(FileNotFoundError):
+            (self.folder / "cancel").touch()
+
+    def follow(self) -> Iterator[Progress]:
+        """Its progress, until it ends in whatever way."""
+        while workspace.is_live(self.folder) and (state := self.state()):
+            yield Progress(state["share"], state["rows"], state["columns"], state["previewed"])
+            time.sleep(0.05)
+
+
+def live_jobs(root: Path, alignment_id: str = "*") -> list[Job]:
+    jobs = map(Job, sorted(root.glob(f".{alignment_id}.*{workspace.SUFFIX}")))
+    return [job for job in jobs if job.state() and workspace.is_live(job.folder)]
+
+
+class OwnJob:
+    """An import as the thread that runs it sees it."""
+
+    def __init__(self, root: Path, alignment_id: str, name: str) -> None:
+        self._space = Workspace(root, alignment_id)
+        self.id, self.name, self.scratch = alignment_id, name, self._space.path
+        try:
+            self.report(Progress())
+        except OSError:
+            self.close()
+            raise
+
+    def check(self) -> None:
+        if Job(self.scratch).cancelled:
+            raise CancelledError(f"{self.name}: the import was cancelled.")
+
+    def report(self, progress: Progress) -> None:
+        self.check()
+        # On Windows a reader can keep the file from being replaced; the next report will do.
+        with suppress(PermissionError):
+            write_json(self.scratch / "state", {"name": self.name, **asdict(progress)})
+
+    def close(self) -> None:
+        self._space.close()

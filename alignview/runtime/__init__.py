@@ -1,0 +1,1 @@
+"""What work runs on: threads, a cluster, limits, progress, scratch folders and remote files."""

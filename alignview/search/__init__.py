@@ -1,0 +1,1 @@
+"""Finding rows by name, and motifs in their residues."""

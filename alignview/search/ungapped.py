@@ -1,0 +1,58 @@
+"""A block's residues end to end, with the way back to their cells."""
+
+import numpy as np
+
+from alignview.core.residues import GAPS, Array, Cells, gap_mask
+from alignview.sequences.insertions import Insertions, split_indices
+
+
+class Ungapped:
+    """Cells are counted along the rows. An inserted residue is of the cell that it precedes."""
+
+    def __init__(self, cells: Cells, present: str, insertions: Insertions) -> None:
+        flat, width = cells.reshape(-1), cells.shape[1]
+        gaps = gap_mask(flat, "".join(gap for gap in GAPS if gap in present))
+        turns = np.flatnonzero(gaps[1:] != gaps[:-1]) + 1
+        edges = np.concatenate([[0][: not gaps[0]], turns, [len(flat)][: not gaps[-1]]]).astype(
+            np.intp
+        )
+        self._starts, self._ends = edges[0::2], edges[1::2]
+        self._before = np.concatenate([[0], np.cumsum(self._ends - self._starts)])
+        if len(self._starts) * 400 < len(flat):
+            data = flat.data
+            runs = map(slice, self._starts.tolist(), self._ends.tolist())
+            self.text = np.frombuffer(b"".join(map(data.__getitem__, runs)), np.uint8)
+        else:
+            self.text = flat[~gaps]
+        # One that follows a row's last column must not pass for the next row's.
+        self._hosts = insertions.lines * width + insertions.cols.clip(max=width - 1)
+        self._following = insertions.lines * width + insertions.cols
+        places = self._aligned_before(self._following)
+        self._inserted = places + np.arange(len(places))
+        if len(insertions):
+            self.text = np.insert(self.text, places, insertions.letters)
+        if len(insertions) or present != present.upper():
+            self.text = np.frombuffer(self.text.tobytes().upper(), np.uint8)
+
+    def _aligned_before(self, cells: Array) -> Array:
+        run = np.searchsorted(self._ends, cells, "right")
+        inside = np.maximum(0, cells - np.append(self._starts, cells.max(initial=0))[run])
+        return np.asarray(self._before[run] + inside)
+
+    def count_before(self, cells: Array) -> Array:
+        return np.asarray(self._aligned_before(cells) + np.searchsorted(self._hosts, cells))
+
+    def _placed(self, indices: Array, hosts: Array) -> Array:
+        inserted, which, aligned = split_indices(indices, self._inserted)
+        cells = np.empty(len(indices), np.int64)
+        run = np.searchsorted(self._before, aligned, "right") - 1
+        cells[~inserted] = self._starts[run] + aligned - self._before[run]
+        cells[inserted] = hosts[which]
+        return cells
+
+    def cell_of(self, indices: Array) -> Array:
+        return self._placed(indices, self._hosts)
+
+    def last_cell_up_to(self, indices: Array) -> Array:
+        """Like `cell_of`, but an inserted residue gives the cell before it."""
+        return self._placed(indices, self._following - 1)

@@ -1,0 +1,1 @@
+"""Rows as sequences: their own numbering, insertions, lengths and identity to a reference."""

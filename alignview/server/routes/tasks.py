@@ -1,0 +1,60 @@
+"""Progress and cancellation of long requests. A client names one with `task=`."""
+
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from flask import Blueprint, Flask, g, request
+
+from alignview.core.errors import AlignviewError, CancelledError, NotFoundError
+from alignview.library.folder import ID
+from alignview.runtime import progress
+from alignview.runtime.workspace import SUFFIX, Workspace, read_json, write_json
+from alignview.server.service import service
+
+routes = Blueprint("tasks", __name__, url_prefix="/api/tasks")
+INTERVAL_SECONDS = 0.15
+
+
+def install(app: Flask) -> None:
+    app.before_request(_begin)
+    app.teardown_request(lambda _: g.pop("task", ExitStack()).close())
+    app.register_blueprint(routes)
+
+
+def _begin() -> None:
+    task = request.args.get("task")
+    if task is None:
+        return
+    if not ID.fullmatch(task):
+        raise AlignviewError("task must be 16 hexadecimal digits, in lower case.")
+    stack = g.task = ExitStack()
+    root, reported = service().library.root, time.monotonic()
+    folders: list[Path] = []
+
+    def watcher(share: float) -> None:
+        nonlocal reported
+        if time.monotonic() - reported < INTERVAL_SECONDS:
+            return
+        reported = time.monotonic()
+        # In the library's folder, so that any server that shares it can be asked.
+        with suppress(OSError):
+            if not folders:
+                folders.append(stack.enter_context(Workspace(root, f"task-{task}")))
+            write_json(folders[0] / "progress", {"progress": share})
+            if (folders[0] / "cancel").exists():
+                raise CancelledError("The request was cancelled.")
+
+    stack.enter_context(progress.watched(watcher))
+
+
+@routes.route("/<task>", methods=["GET", "DELETE"])
+def follow(task: str) -> dict[str, float]:
+    if not ID.fullmatch(task):
+        raise NotFoundError("There is no such task.")
+    for folder in service().library.root.glob(f".task-{task}.*{SUFFIX}"):
+        if request.method == "DELETE":
+            with suppress(OSError):
+                (folder / "cancel").touch()
+        return read_json(folder / "progress") or {"progress": 0}
+    return {"progress": 0}

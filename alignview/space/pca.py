@@ -1,0 +1,178 @@
+"""Sequence space: a principal component analysis of the one-hot residues."""
+
+from functools import partial
+
+import numpy as np
+
+from alignview.core.errors import AlignviewError
+from alignview.core.residues import STANDARD, Array, canonical_table
+from alignview.core.spans import Span
+from alignview.runtime import progress
+from alignview.runtime.memory import kept
+from alignview.store.gather import gather
+from alignview.store.matrix import Matrix
+from alignview.store.reader import Store
+from alignview.store.scan import bands, per_row, scan
+from alignview.store.sidecar import Pack
+
+COMPONENTS = 10
+SEED = 0
+SAMPLE_ROWS = 4000
+MOST_COLUMNS = 2000
+#: The one-hot sample has at most this many values: 160 MB.
+SAMPLE_VALUES = 40_000_000
+#: Up to this many rows or features, the decomposition is exact.
+EXACT_SIZE = 600
+#: Columns known in fewer rows than this share say more about coverage than about kinship.
+LEAST_OCCUPANCY = 0.5
+
+
+def _informative_columns(store: Store) -> tuple[Array, int]:
+    """The columns of most variance, and how many vary at all."""
+    size, variable = len(STANDARD[store.alphabet]), 0
+    best, scores = np.empty(0, np.int64), np.empty(0)
+    for cols in Span(0, store.shape[1]).pieces(1 << 16):
+        counts = store.counts(cols)[:size].astype(np.float64)
+        present = counts.sum(axis=0)
+        varied = np.flatnonzero(counts.max(axis=0) < present)
+        counts, present = counts[:, varied], present[varied]
+        variance = present - (counts**2).sum(axis=0) / present
+        variance *= np.minimum(1, present / store.shape[0] / LEAST_OCCUPANCY) ** 2
+        variable += len(varied)
+        best, scores = np.r_[best, cols.start + varied], np.r_[scores, variance]
+        top = np.argsort(-scores, kind="stable")[:MOST_COLUMNS]
+        best, scores = best[top], scores[top]
+    return np.sort(best), variable
+
+
+def _sampled_band(rows: Array, cols: Array, matrix: Matrix, band: Span) -> Array:
+    return gather(matrix.base, rows[(rows >= band.start) & (rows < band.end)], cols)
+
+
+def _principal_axes(values: Array) -> Array:
+    """The leading right singular vectors of a centred matrix, one a row."""
+    if min(values.shape) > EXACT_SIZE:
+        # The randomised range finder of Halko, Martinsson and Tropp.
+        probe = np.random.default_rng(SEED).standard_normal((values.shape[1], 4 * COMPONENTS))
+        basis = np.linalg.qr(values @ probe.astype(values.dtype))[0]
+        for _ in range(7):
+            basis = np.linalg.qr(values @ (values.T @ basis))[0]
+        values = basis.T @ values
+    _, sizes, axes = np.linalg.svd(values.astype(np.float64), full_matrices=False)
+    axes = axes[:COMPONENTS][sizes[:COMPONENTS] > 1e-5 * sizes[0]]
+    # An axis's sign is arbitrary, so fix it: the first of its greatest weights is positive.
+    leading = (np.abs(axes) > 0.999 * np.abs(axes).max(axis=1, keepdims=True)).argmax(axis=1)
+    return np.asarray(axes * np.sign(axes[np.arange(len(axes)), leading])[:, None])
+
+
+def _project_band(cols: Array, weights: Array, matrix: Matrix, band: Span) -> Array:
+    store = matrix.base
+    size = weights.shape[1] - 1
+    codes = _codes(store).take(gather(store, band.indices, cols))
+    points = np.zeros((len(band), COMPONENTS), np.float32)
+    if len(cols) > len(band) // 4:
+        # Few rows: one product for each residue is quicker than one look-up for each column.
+        for code in range(size):
+            points += (codes == code).astype(np.float32) @ weights[:, code]
+        return points
+    for line, table in zip(np.ascontiguousarray(codes.T), weights, strict=True):
+        points += table.take(line, axis=0)
+    return points
+
+
+def _codes(store: Store) -> Array:
+    """Each byte's place among the standard residues; one past them for gaps and unknowns."""
+    letters = STANDARD[store.alphabet].encode()
+    places = np.full(256, len(letters), np.uint8)
+    places[list(letters)] = range(len(letters))
+    return places.take(canonical_table(store.alphabet))
+
+
+def _computed(store: Store) -> Pack:
+    count, size = store.shape[0], len(STANDARD[store.alphabet])
+    cols, variable = _informative_columns(store)
+    if not len(cols):
+        cause = "has only one row" if count == 1 else "has rows that are all alike"
+        raise AlignviewError(f"This alignment {cause}, so there is no sequence space to show.")
+    counts = np.concatenate(
+        [store.counts(Span(col, col + 1))[:size].T for col in cols.tolist()]
+    ).astype(np.float64)
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    at, code = np.nonzero(counts)
+    fitted = min(count, SAMPLE_ROWS, SAMPLE_VALUES // len(at))
+    rows = np.sort(np.random.default_rng(SEED).choice(count, fitted, replace=False))
+    width = len(np.unique(cols // store.tile_shape[1])) * store.tile_shape[1]
+    with progress.part(0, 0.3):
+        parts = scan(store, partial(_sampled_band, rows, cols), bands(store, width))
+        sample = _codes(store).take(np.concatenate([cells for _, cells in parts]))[:, at]
+    # A gap or an unknown takes its column's mean, so that it pulls the row along no axis.
+    values = (sample == code).astype(np.float32)
+    values -= shares[at, code].astype(np.float32)
+    values *= sample < size
+    centre = values.mean(axis=0)
+    values -= centre
+    total = float(np.einsum("ij,ij->i", values, values).sum(dtype=np.float64))
+    if total < 1e-6:
+        raise AlignviewError(
+            "The rows are nearly all alike, so there is no sequence space to show."
+        )
+    axes = np.zeros((COMPONENTS, len(at)))
+    found = _principal_axes(values)
+    axes[: len(found)] = found
+    explained = ((values @ axes.T.astype(np.float32)).astype(np.float64) ** 2).sum(axis=0) / total
+    del values
+
+    weights = np.zeros((len(cols), size + 1, COMPONENTS))
+    weights[at, code] = axes.T
+    weights[:, :size] -= np.einsum("cr,crk->ck", shares, weights[:, :size])[:, None]
+    with progress.part(0.3, 1):
+        points = per_row(store, partial(_project_band, cols, weights.astype(np.float32)), width)
+    points -= (axes @ centre).astype(np.float32)
+    about = {
+        "explained": explained.tolist(),
+        "fitted_rows": fitted,
+        "fitted_columns": len(cols),
+        "variable_columns": variable,
+    }
+    return Pack({"coordinates": points}, about)
+
+
+@kept(4)
+def space_of(store: Store) -> Pack:
+    return store.sidecar.cached("space", partial(_computed, store))
+
+
+def similarity_ranks(store: Store) -> Array:
+    pack = store.sidecar.cached("similarity", lambda: Pack({"ranks": _seriated(store)}))
+    return pack.arrays["ranks"]
+
+
+def _seriated(store: Store) -> Array:
+    """Split the points again and again across their longest axis, where they part most cleanly."""
+    points = space_of(store).arrays["coordinates"]
+    order, smallest = np.arange(len(points)), max(2, len(points) // 4000)
+    pending = [(0, len(points), 0)]
+    while pending:
+        start, end, depth = pending.pop()
+        progress.report(start / len(points))
+        cloud = points[order[start:end]]
+        cloud -= cloud.mean(axis=0)
+        axis = np.linalg.eigh(cloud.T @ cloud)[1][:, -1]
+        # The side that is nearer to the rows above goes first.
+        above = (
+            points[order[start - 1]] - points[order[start:end]].mean(axis=0)
+            if start
+            else -axis * np.sign(axis.sum())
+        )
+        along = cloud @ (axis if above @ axis <= 0 else -axis)
+        ranked = np.argsort(along, kind="stable")
+        order[start:end] = order[start:end][ranked]
+        if end - start > smallest and depth < 60 and np.ptp(along) > 1e-5:
+            # Otsu's cut: the most variance between the two sides.
+            sums, sizes = (
+                np.cumsum(along[ranked], dtype=np.float64)[:-1],
+                np.arange(1.0, end - start),
+            )
+            cut = start + 1 + int((sums**2 / (sizes * (end - start - sizes))).argmax())
+            pending += [(cut, end, depth + 1), (start, cut, depth + 1)]
+    return np.argsort(order)

@@ -1,0 +1,196 @@
+"""The second pass of an import: column statistics and overview levels, from the written tiles."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+
+import h5py
+import numpy as np
+
+from alignview.core.residues import Array, column_stats, counted_symbols
+from alignview.core.spans import Box, Span, blocks_in, power_of_two
+from alignview.runtime import progress
+from alignview.runtime.parallel import in_parallel
+from alignview.store import levels
+from alignview.store.counting import Tally, add_tally, by_symbol, tally
+from alignview.store.grid import Chunk, Grid
+from alignview.store.levels import Level, factor
+from alignview.store.sketch import Sketchbook
+from alignview.store.tiling import BLOCK_CELLS, STRIP
+
+UNIT_CELLS = 1 << 22
+CHUNK_CELLS = 1 << 16
+PROFILE_CHUNK = STRIP // factor(levels.FIRST_STORED)
+
+Writes = list[tuple[Grid, list[Chunk]]]
+
+
+def _boxes(rows: int, columns: int, height: int, width: int) -> Iterator[Box]:
+    for band in Span(0, rows).pieces(height):
+        for strip in Span(0, columns).pieces(width):
+            yield Box(band, strip)
+
+
+def _commit(results: Iterator[Writes], count: int) -> None:
+    for done, writes in enumerate(results, 1):
+        for grid, chunks in writes:
+            grid.put(chunks)
+        progress.report(done / count)
+
+
+def write_columns(
+    file: h5py.File,
+    residues: Grid,
+    tallies: dict[int, Tally],
+    present: str,
+    alphabet: str,
+) -> Grid:
+    """Write counts, consensus and the entropy profile. Strips with no tally are counted now."""
+    rows, columns = residues.shape
+    symbols = counted_symbols(present, alphabet)
+    counts = Grid.create(
+        file,
+        "columns/counts",
+        (len(symbols), columns),
+        (len(symbols), 4096 if rows < 256 else 1024),
+        np.min_scalar_type(rows),
+    )
+    consensus = Grid.create(file, "columns/consensus", (columns,), (16384,), "u1")
+    profiles = {
+        j: Grid.create(
+            file, f"profile/{j}", (4, blocks_in(columns, factor(j))), (4, PROFILE_CHUNK), "f4"
+        )
+        for j in range(levels.FIRST_STORED, levels.top_level(columns) + 1)
+    }
+
+    def summarise(strip: Span) -> Writes:
+        total = tallies.get(strip.start // STRIP)
+        if total is None:
+            total, height = {}, residues.chunks[0]
+            for band in Span(0, rows).pieces(height):
+                for cols in strip.pieces(max(residues.chunks[1], BLOCK_CELLS // height)):
+                    more = tally(residues.read(band, cols))
+                    add_tally(total, more, cols.start - strip.start, len(strip))
+        lines = by_symbol(total, len(strip), rows, symbols, alphabet)
+        stats = column_stats(symbols, lines, rows, alphabet)
+        letters = np.frombuffer(stats.consensus.encode(), np.uint8)
+        writes = [
+            (counts, counts.encode((0, strip.start), lines)),
+            (consensus, consensus.encode((strip.start,), letters)),
+        ]
+        if finest := profiles.get(levels.FIRST_STORED):
+            profile = levels.coarsen_profile(levels.profile_of(stats), levels.FIRST_STORED)
+            corner = (0, strip.start // STRIP * PROFILE_CHUNK)
+            writes.append((finest, finest.encode(corner, profile)))
+        return writes
+
+    strips = Span(0, columns).pieces(STRIP)
+    _commit(in_parallel(summarise, strips), blocks_in(columns, STRIP))
+    for j, grid in list(profiles.items())[1:]:
+        finer = profiles[j - 1]
+        for span in Span(0, grid.shape[1]).pieces(PROFILE_CHUNK):
+            source = finer.read(span.scaled(levels.STEP, finer.shape[1]))
+            grid.put(grid.encode((0, span.start), levels.coarsen_profile(source, 1)))
+    return consensus
+
+
+def _balanced(rows: int, columns: int, cells: int, width: int) -> tuple[int, int]:
+    """A shape of at most so many cells, of the given width unless the data is flat or narrow."""
+    width = min(power_of_two(columns), max(width, cells // power_of_two(rows)))
+    return min(power_of_two(rows), cells // width), width
+
+
+def _create_level(file: h5py.File, shape: tuple[int, ...], level: Level, room: Level) -> Grid:
+    """A level's dataset, with chunks that fit a whole number of times into `room` blocks."""
+    size = [blocks_in(length, factor(steps)) for length, steps in zip(shape, level, strict=True)]
+    cells = CHUNK_CELLS // levels.count_type(level).itemsize
+    chunks = _balanced(min(size[0], room[0]), min(size[1], room[1]), cells, 256)
+    path = f"overview/{level[0]}_{level[1]}"
+    return Grid.create(file, path, (2, *size), (2, *chunks), levels.count_type(level))
+
+
+def write_overview(
+    file: h5py.File,
+    residues: Grid,
+    sketches: Sketchbook,
+    consensus: Grid,
+    classify: levels.Classifier,
+) -> None:
+    rows, columns = residues.shape
+    every = product(range(levels.top_level(rows) + 1), range(levels.top_level(columns) + 1))
+    stored = sorted(filter(levels.is_stored, every), key=sum)
+    if not stored:
+        return
+    # A unit of work yields whole chunks of each of the finest levels.
+    height, width = _balanced(rows, columns, UNIT_CELLS, 4096)
+    grids = {
+        (i, j): _create_level(
+            file, residues.shape, (i, j), (height // factor(i), width // factor(j))
+        )
+        for i, j in stored
+        if i + j == levels.FIRST_STORED
+    }
+    finest = list(grids)
+
+    def from_block(box: Box, letters: Array) -> dict[Level, Array]:
+        if sketch := sketches.find(box):
+            return sketch.levels(classify, letters, finest)
+        return _finest_levels(classify(residues.read(box.rows, box.cols), letters), finest)
+
+    def from_residues(unit: Box) -> Writes:
+        strips = list(unit.cols.pieces(max(64, sketches.block_shape[1])))
+        letters = [consensus.read(cols) for cols in strips]
+        parts = [
+            [from_block(Box(band, cols), line) for cols, line in zip(strips, letters, strict=True)]
+            for band in unit.rows.pieces(max(64, sketches.block_shape[0]))
+        ]
+        writes = []
+        for i, j in finest:
+            counts = np.concatenate(
+                [
+                    np.concatenate([part[i, j] for part in line], 2)
+                    if len(line) > 1
+                    else line[0][i, j]
+                    for line in parts
+                ],
+                1,
+            )
+            corner = (0, unit.rows.start // factor(i), unit.cols.start // factor(j))
+            writes.append((grids[i, j], grids[i, j].encode(corner, counts)))
+        return writes
+
+    units = blocks_in(rows, height) * blocks_in(columns, width)
+    work = in_parallel(from_residues, _boxes(rows, columns, height, width))
+    with progress.part(0, 0.85):
+        _commit(work, units)
+
+    def from_level(source: Level, level: Level, box: Box) -> Writes:
+        finer = grids[source]
+        counts = finer.read(
+            box.rows.scaled(factor(level[0] - source[0]), finer.shape[1]),
+            box.cols.scaled(factor(level[1] - source[1]), finer.shape[2]),
+        )
+        corner = (0, box.rows.start, box.cols.start)
+        return [(grids[level], grids[level].encode(corner, levels.coarsen(counts, source, level)))]
+
+    for i, j in stored[len(finest) :]:
+        source = next(s for s in [(i - 2, j), (i - 1, j - 1), (i, j - 2)] if s in grids)
+        grid = grids[i, j] = _create_level(file, residues.shape, (i, j), (rows, columns))
+        boxes = _boxes(*grid.shape[1:], *grid.chunks[1:])
+        work = in_parallel(partial(from_level, source, (i, j)), boxes)
+        done = 0.85 + 0.15 * len(grids) / len(stored)
+        with progress.part(done, done):
+            _commit(work, 1)
+
+
+def _finest_levels(planes: Array, wanted: list[Level]) -> dict[Level, Array]:
+    """Each wanted level of a block. Levels share the steps that reduce rows."""
+    found, steps = {}, 0
+    for i, j in sorted(wanted):
+        planes, steps = levels.coarsen(planes, (steps, 0), (i, 0)), i
+        if (i, j) == (0, 3) and planes.shape[2] % 64 == 0:
+            words = np.packbits(planes).view(np.uint64)
+            found[i, j] = np.bitwise_count(words).reshape(2, planes.shape[1], -1)
+        else:
+            found[i, j] = levels.coarsen(planes, (i, 0), (i, j))
+    return found

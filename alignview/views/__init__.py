@@ -1,0 +1,1 @@
+"""Views and selections: orders, filters and masks over an unchanged store."""

@@ -1,0 +1,82 @@
+"""Makes a view from its JSON, and finds it again by its id."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from alignview.core.errors import AlignviewError, NotFoundError
+from alignview.core.spec import ID, Part, canonical, short_id, spelt
+from alignview.runtime import progress
+from alignview.runtime.memory import kept
+from alignview.runtime.workspace import explained, read_json, write_json
+from alignview.store.reader import Store
+from alignview.store.sidecar import Pack
+from alignview.views import rules
+from alignview.views.summary import copy_path, find_copy
+from alignview.views.view import View
+
+
+def make_view(store: Store, given: object) -> View:
+    try:
+        spec = canonical(given)
+    except RecursionError:
+        raise AlignviewError("The view is nested too deeply.") from None
+    rules.Plan(store, Part(spec, ""))
+    # Filters combine with AND, so their order is no part of the view.
+    view_id = short_id(
+        spelt(spec | {"filter": sorted(map(spelt, spec.get("filter", [])))}).encode()
+    )
+    view = _opened(store, view_id, json.dumps(spec))
+    path = store.sidecar.saved / f"view_{view_id}.json"
+    if not path.exists():
+        with explained(store.name):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_json(path, spec)
+    return view
+
+
+def open_view(store: Store, view_id: str) -> View:
+    spec = (
+        read_json(store.sidecar.saved / f"view_{view_id}.json") if ID.fullmatch(view_id) else None
+    )
+    if spec is None:
+        raise NotFoundError("This alignment has no such view. Make the view again.")
+    return _opened(store, view_id, json.dumps(spec))
+
+
+def _opened(store: Store, view_id: str, text: str) -> View:
+    stamps = [store.sidecar.stamp(kind) for kind in rules.attachments_used(json.loads(text))]
+    # An earlier release may have cached this view by lengths that left insertions out.
+    counting = " insertions" if store.insertions and '"length"' in text else ""
+    key = short_id(f"{view_id} {stamps}{counting}".encode())
+    return _loaded(store, view_id, text, key, copy_path(store, key).exists())
+
+
+@kept(16)
+def _loaded(store: Store, view_id: str, text: str, key: str, _copied: bool) -> View:
+    spec = json.loads(text)
+    arrays = store.sidecar.cached(f"view_{key}", lambda: _computed(store, spec)).arrays
+    return View(
+        store, view_id, spec, key, arrays["rows"], arrays.get("cols"), find_copy(store, key)
+    )
+
+
+def _computed(store: Store, spec: dict[str, Any]) -> Pack:
+    plan = rules.Plan(store, Part(spec, ""))
+    kept = np.ones(store.shape[0], bool)
+    for mask in plan.filters:
+        kept &= mask()
+    rows = np.flatnonzero(kept)
+    for key, descending in reversed(plan.sorts):
+        values = key()[rows]
+        if values.dtype.kind == "f":
+            # NaN stands for no value, and sorts last either way.
+            rows = rows[np.argsort(-values if descending else values, kind="stable")]
+        else:
+            rows = rows[np.argsort(~values if descending else values, kind="stable")]
+    rows = plan.collapse(rows)
+    progress.report(0)
+    cols = plan.columns(np.sort(rows))
+    arrays = {"rows": rows.astype(np.uint32)}
+    return Pack(arrays if cols is None else arrays | {"cols": cols})
