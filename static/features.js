@@ -1,17 +1,17 @@
 /** The features of the viewer, in the order of their tabs and shortcuts. */
 
-import { attachmentControls } from "./context/attachments.js";
-import { compareControls } from "./context/compare.js";
-import { fieldControls } from "./context/fields.js";
-import { treeControls } from "./context/tree.js";
-import { installExport } from "./questions/exporting.js";
-import { Find } from "./questions/find.js";
-import { Focus } from "./questions/focus.js";
-import { installReference } from "./questions/reference.js";
-import { installRowTab } from "./questions/row_tab.js";
-import { installSelecting } from "./questions/selecting.js";
-import { installViewTab } from "./questions/view_tab.js";
+import { attachmentControls } from "./attachments/attaching.js";
+import { installReference } from "./attachments/reference.js";
+import { fieldControls } from "./attachments/tables/fields.js";
+import { treeControls } from "./attachments/trees/tree.js";
+import { installExport } from "./export/dialog.js";
+import { compareControls } from "./mutations/comparison.js";
+import { installRowTab } from "./mutations/row_tab.js";
+import { Find } from "./search/find.js";
+import { Focus } from "./space/focus.js";
 import { installSpace } from "./space/launcher.js";
+import { installSelecting } from "./views/selecting.js";
+import { installViewTab } from "./views/tab.js";
 
 /** @param {import("./workbench.js").Workbench} bench */
 export function installFeatures(bench) {

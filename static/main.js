@@ -1,10 +1,10 @@
 /** The page's entry: shows the library or the viewer, without reloading, so uploads go on. */
 
-import { Api, httpBackend } from "./data/api.js";
-import { Uploads } from "./data/uploads.js";
-import { LibraryPage } from "./panels/library.js";
-import { pageAddress } from "./state.js";
-import { Theme } from "./view/theme.js";
+import { Api, httpBackend } from "./client/api.js";
+import { Uploads } from "./client/uploads.js";
+import { pageAddress } from "./core/state.js";
+import { LibraryPage } from "./library/page.js";
+import { Theme } from "./stage/theme.js";
 import { Viewer } from "./viewer.js";
 
 /** @import { Host } from "./types.js" */

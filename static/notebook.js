@@ -1,12 +1,12 @@
 /** The notebook's entry: the same viewer, with the kernel's channel in the place of HTTP. */
 
-import { Api } from "./data/api.js";
-import { randomId } from "./data/uploads.js";
-import { el } from "./dom.js";
-import { Theme } from "./view/theme.js";
+import { Api } from "./client/api.js";
+import { randomId } from "./client/uploads.js";
+import { el } from "./core/dom.js";
+import { Theme } from "./stage/theme.js";
 import { Viewer } from "./viewer.js";
 
-/** @import { Backend } from "./data/api.js" */
+/** @import { Backend } from "./client/api.js" */
 
 /** @param {DataView} view */
 const bufferOf = ({ buffer, byteOffset, byteLength }) =>

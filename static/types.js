@@ -1,14 +1,14 @@
 /**
  * Types that several modules share.
  *
- * @import { Api } from "./data/api.js"
- * @import { Tiles } from "./data/tiles.js"
- * @import { Uploads } from "./data/uploads.js"
- * @import { Address, State } from "./state.js"
- * @import { Camera } from "./view/camera.js"
- * @import { Detail } from "./view/detail.js"
- * @import { Look } from "./view/look.js"
- * @import { Theme } from "./view/theme.js"
+ * @import { Api } from "./client/api.js"
+ * @import { Tiles } from "./tiles/cache.js"
+ * @import { Uploads } from "./client/uploads.js"
+ * @import { Address, State } from "./core/state.js"
+ * @import { Camera } from "./stage/camera.js"
+ * @import { Detail } from "./stage/detail.js"
+ * @import { Look } from "./stage/look.js"
+ * @import { Theme } from "./stage/theme.js"
  */
 
 /**
@@ -116,7 +116,7 @@
  * @property {Look} look
  * @property {State} state
  * @property {((detail: Detail) => (string | false | undefined)[])[]} needs The layers that features add.
- * @property {((picture: import("./view/cells.js").Picture, scene: Scene, box: Box) => void)[]} painters Each paints over the residues.
+ * @property {((picture: import("./stage/cells.js").Picture, scene: Scene, box: Box) => void)[]} painters Each paints over the residues.
  * @property {((col: number) => string | undefined) | null} baseline What only differences from are shown.
  * @property {Cell | null} hover A row or column of -1 means that only the other is pointed at.
  */

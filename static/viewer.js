@@ -1,19 +1,19 @@
 /** One open alignment: loads its layout, keeps its feed, and holds the parts of the page. */
 
-import { ApiError, isAbort, messageOf, pause } from "./data/api.js";
-import { Feed } from "./data/feed.js";
-import { runTask } from "./data/tasks.js";
-import { Tiles } from "./data/tiles.js";
-import { button, el, fill } from "./dom.js";
-import { removeAlignment } from "./panels/library.js";
+import { ApiError, isAbort, messageOf, pause } from "./client/api.js";
+import { runTask } from "./client/tasks.js";
+import { button, el, fill } from "./core/dom.js";
+import { State } from "./core/state.js";
+import { removeAlignment } from "./library/page.js";
 import { Notices } from "./panels/notices.js";
 import { StatusLine } from "./panels/status.js";
 import { Toolbar } from "./panels/toolbar.js";
-import { State } from "./state.js";
-import { Camera } from "./view/camera.js";
-import { Detail } from "./view/detail.js";
-import { Look } from "./view/look.js";
-import { Stage } from "./view/stage.js";
+import { Camera } from "./stage/camera.js";
+import { Detail } from "./stage/detail.js";
+import { Look } from "./stage/look.js";
+import { Stage } from "./stage/stage.js";
+import { Tiles } from "./tiles/cache.js";
+import { Feed } from "./tiles/feed.js";
 import { Workbench } from "./workbench.js";
 
 /** @import { Description, Host, Layout } from "./types.js" */

@@ -1,27 +1,27 @@
 /** Puts the tracks, panels and input of a viewer together. Features add theirs through it. */
 
-import { Genes } from "./context/genes.js";
-import { el, fill, iconButton, onDrag } from "./dom.js";
+import { el, fill, iconButton, onDrag } from "./core/dom.js";
+import { clamp } from "./core/numbers.js";
 import { installFeatures } from "./features.js";
-import { clamp } from "./numbers.js";
+import { Genes } from "./mutations/translation.js";
 import { displayControls } from "./panels/display.js";
 import { Minimap } from "./panels/minimap.js";
 import { SidePanel } from "./panels/side.js";
 import { Tooltip } from "./panels/tooltip.js";
-import { Selection } from "./questions/selection.js";
-import { Views } from "./questions/views.js";
+import { listenToWheel, Pointers } from "./stage/input.js";
+import { cameraShortcuts, listenToKeys, showShortcuts } from "./stage/keys.js";
+import { keepPosition } from "./stage/position.js";
 import { entropyTrack } from "./tracks/entropy.js";
 import { annotationTrack, letterTrack } from "./tracks/letters.js";
 import { Logo } from "./tracks/logo.js";
 import { Names } from "./tracks/names.js";
 import { ruler } from "./tracks/ruler.js";
 import { Strip } from "./tracks/strip.js";
-import { listenToWheel, Pointers } from "./view/input.js";
-import { cameraShortcuts, listenToKeys, showShortcuts } from "./view/keys.js";
-import { keepPosition } from "./view/position.js";
+import { Selection } from "./views/selection.js";
+import { Views } from "./views/views.js";
 
 /**
- * @import { Stage, Track } from "./view/stage.js"
+ * @import { Stage, Track } from "./stage/stage.js"
  * @import { Viewer } from "./viewer.js"
  */
 

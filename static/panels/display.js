@@ -1,11 +1,11 @@
 /** The controls for how the alignment looks. */
 
-import { checkbox, el, field, section, select, setChoices } from "../dom.js";
-import { schemesFor } from "../view/look.js";
+import { checkbox, el, field, section, select, setChoices } from "../core/dom.js";
+import { schemesFor } from "../stage/look.js";
 import { legend } from "./legend.js";
 
 /**
- * @import { Stage } from "../view/stage.js"
+ * @import { Stage } from "../stage/stage.js"
  * @import { Viewer } from "../viewer.js"
  */
 

@@ -1,6 +1,6 @@
 /** Positions as people type them: 23403, 100-200, 12:23403, or "row 12". */
 
-/** @import { Camera } from "../view/camera.js" */
+/** @import { Camera } from "../stage/camera.js" */
 
 const PART = String.raw`(\d+)(?:(?:-|–|\.\.)(\d+))?`;
 const FORMS = [

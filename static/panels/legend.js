@@ -1,13 +1,13 @@
 /** What the colours of the cells mean at the present zoom. */
 
-import { el, fill } from "../dom.js";
-import { percent, whole } from "../numbers.js";
-import { css, gradient } from "../view/colour.js";
-import { blockOf } from "../view/shading.js";
+import { css, gradient } from "../core/colour.js";
+import { el, fill } from "../core/dom.js";
+import { percent, whole } from "../core/numbers.js";
+import { blockOf } from "../stage/shading.js";
 
 /**
- * @import { Look } from "../view/look.js"
- * @import { Stage } from "../view/stage.js"
+ * @import { Look } from "../stage/look.js"
+ * @import { Stage } from "../stage/stage.js"
  */
 
 /** @param {string} colour @param {string} text @param {string} [hint] */

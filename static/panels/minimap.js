@@ -1,13 +1,13 @@
 /** The whole alignment at a glance, with the screen as a frame that can be dragged. */
 
-import { el, onDrag, pointIn, say } from "../dom.js";
-import { boxOf } from "../view/camera.js";
-import { levelFor } from "../view/detail.js";
-import { blockOf, Shading } from "../view/shading.js";
-import { Surface } from "../view/surface.js";
+import { el, onDrag, pointIn, say } from "../core/dom.js";
+import { boxOf } from "../stage/camera.js";
+import { levelFor } from "../stage/detail.js";
+import { blockOf, Shading } from "../stage/shading.js";
+import { Surface } from "../stage/surface.js";
 
 /**
- * @import { Stage } from "../view/stage.js"
+ * @import { Stage } from "../stage/stage.js"
  * @import { Grid, Pen, Scene } from "../types.js"
  */
 

@@ -1,8 +1,8 @@
 /** Messages above the cells: what is happening, and what to do about it. */
 
-import { el, fill, iconButton } from "../dom.js";
+import { el, fill, iconButton } from "../core/dom.js";
 
-/** @import { Child } from "../dom.js" */
+/** @import { Child } from "../core/dom.js" */
 
 export class Notices {
   element = el("div", { class: "notices" });

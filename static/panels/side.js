@@ -1,8 +1,8 @@
 /** The side panel: the minimap, and tabs of controls under it. */
 
-import { el, iconButton } from "../dom.js";
+import { el, iconButton } from "../core/dom.js";
 
-/** @import { State } from "../state.js" */
+/** @import { State } from "../core/state.js" */
 
 /** Below this width the panel starts closed. */
 const NARROW = 900;

@@ -1,7 +1,7 @@
 /** The status line: the alignment's size, the place on screen, and the import under way. */
 
-import { button, el, say } from "../dom.js";
-import { alphabetName, counted, percent, range, whole } from "../numbers.js";
+import { button, el, say } from "../core/dom.js";
+import { alphabetName, counted, percent, range, whole } from "../core/numbers.js";
 
 /** @import { Description, Scene } from "../types.js" */
 

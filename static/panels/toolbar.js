@@ -1,11 +1,11 @@
 /** The one row of controls above the alignment. */
 
-import { el, iconButton, say, select } from "../dom.js";
+import { el, iconButton, say, select } from "../core/dom.js";
 
 /**
- * @import { Axes } from "../view/camera.js"
+ * @import { Axes } from "../stage/camera.js"
  * @import { Viewer } from "../viewer.js"
- * @import { Stage } from "../view/stage.js"
+ * @import { Stage } from "../stage/stage.js"
  */
 
 export class Toolbar {

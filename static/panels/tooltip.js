@@ -1,15 +1,15 @@
 /** What is under the pointer: the cell, its row and its column's frequencies. */
 
-import { el, fill, pointIn } from "../dom.js";
-import { counted, percent, range, whole } from "../numbers.js";
-import { boxOf } from "../view/camera.js";
-import { columnNumber } from "../view/numbering.js";
-import { outline } from "../view/overlays.js";
-import { blockOf } from "../view/shading.js";
+import { el, fill, pointIn } from "../core/dom.js";
+import { counted, percent, range, whole } from "../core/numbers.js";
+import { boxOf } from "../stage/camera.js";
+import { columnNumber } from "../stage/numbering.js";
+import { outline } from "../stage/overlays.js";
+import { blockOf } from "../stage/shading.js";
 
 /**
- * @import { Child } from "../dom.js"
- * @import { Stage } from "../view/stage.js"
+ * @import { Child } from "../core/dom.js"
+ * @import { Stage } from "../stage/stage.js"
  * @import { Cell, Column, Grid, Scene } from "../types.js"
  */
 

@@ -1,6 +1,6 @@
 /** The points: projected, and painted pixel by pixel so that 100,000 keep up with a tour. */
 
-import { blend } from "../view/colour.js";
+import { blend } from "../core/colour.js";
 import { COMPONENTS, sageTable } from "./tour.js";
 
 /**

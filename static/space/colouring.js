@@ -1,13 +1,13 @@
 /** What colours the points, and its legend. */
 
-import { fieldLegend } from "../context/fields.js";
-import { shadeTable, VALUE_RAMP } from "../context/shades.js";
-import { el } from "../dom.js";
-import { whole } from "../numbers.js";
+import { fieldLegend } from "../attachments/tables/fields.js";
+import { shadeTable, VALUE_RAMP } from "../attachments/tables/shades.js";
+import { css, pixel } from "../core/colour.js";
+import { el } from "../core/dom.js";
+import { whole } from "../core/numbers.js";
 import { swatch } from "../panels/legend.js";
-import { identityText } from "../questions/wording.js";
-import { css, pixel } from "../view/colour.js";
-import { columnNumber, referenceOf, referenceRow } from "../view/numbering.js";
+import { columnNumber, referenceOf, referenceRow } from "../stage/numbering.js";
+import { identityText } from "../views/wording.js";
 
 /**
  * @import { Rule } from "../types.js"

@@ -1,7 +1,7 @@
 /** The tour's controls, and the projection that they stand for. */
 
-import { button, checkbox, el, field, fill, say } from "../dom.js";
-import { clamp } from "../numbers.js";
+import { button, checkbox, el, field, fill, say } from "../core/dom.js";
+import { clamp } from "../core/numbers.js";
 import { orbited, Tour } from "./tour.js";
 
 /** @import { Projection } from "./cloud.js" */

@@ -1,11 +1,11 @@
 /** The button for sequence space, whose code is loaded only when it is opened; and its brushes. */
 
-import { CATEGORIES } from "../context/shades.js";
-import { iconButton } from "../dom.js";
-import { fillMarked, rowLevel } from "../questions/selection.js";
+import { CATEGORIES } from "../attachments/tables/shades.js";
+import { iconButton } from "../core/dom.js";
+import { fillMarked, rowLevel } from "../views/selection.js";
 
 /**
- * @import { Track } from "../view/stage.js"
+ * @import { Track } from "../stage/stage.js"
  * @import { Scene } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */

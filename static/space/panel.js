@@ -1,11 +1,11 @@
 /** The sequence space panel: fetches the points, and links them with the alignment both ways. */
 
-import { isAbort, messageOf } from "../data/api.js";
-import { button, el, fill, iconButton, pointIn, say, select, setChoices } from "../dom.js";
-import { counted, percent, whole } from "../numbers.js";
+import { isAbort, messageOf } from "../client/api.js";
+import { blend, pixel } from "../core/colour.js";
+import { button, el, fill, iconButton, pointIn, say, select, setChoices } from "../core/dom.js";
+import { counted, percent, whole } from "../core/numbers.js";
+import { download } from "../export/dialog.js";
 import { showPlace } from "../panels/goto.js";
-import { download } from "../questions/exporting.js";
-import { blend, pixel } from "../view/colour.js";
 import { Cloud } from "./cloud.js";
 import { colourChoices, colouring, colourRule } from "./colouring.js";
 import { TourControls } from "./controls.js";

@@ -1,13 +1,13 @@
 /** The canvas of sequence space: its lens, its axis widget, and the pointer on it. */
 
-import { el, onDrag, pointIn } from "../dom.js";
-import { clamp } from "../numbers.js";
-import { CLICK_SLOP } from "../view/input.js";
-import { Surface } from "../view/surface.js";
+import { el, onDrag, pointIn } from "../core/dom.js";
+import { clamp } from "../core/numbers.js";
+import { CLICK_SLOP } from "../stage/input.js";
+import { Surface } from "../stage/surface.js";
 
 /**
  * @import { Cloud, Inks, Projection } from "./cloud.js"
- * @import { Look } from "../view/look.js"
+ * @import { Look } from "../stage/look.js"
  */
 
 /**

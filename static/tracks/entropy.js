@@ -1,11 +1,11 @@
 /** The entropy heatmap. A block of columns shows its greatest, so that no variable site is lost. */
 
-import { el, say } from "../dom.js";
-import { gradient } from "../view/colour.js";
+import { gradient } from "../core/colour.js";
+import { el, say } from "../core/dom.js";
 import { Bars } from "./bars.js";
 import { eachOnScreen } from "./profile.js";
 
-/** @import { Track } from "../view/stage.js" */
+/** @import { Track } from "../stage/stage.js" */
 
 /** @returns {Track} */
 export function entropyTrack() {

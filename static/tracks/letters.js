@@ -1,10 +1,10 @@
 /** Tracks of one character a column: the consensus, pinned rows, a file's annotation lines. */
 
-import { paintLine, paletteAt } from "../view/cells.js";
+import { paintLine, paletteAt } from "../stage/cells.js";
 import { Bars } from "./bars.js";
 
 /**
- * @import { Track } from "../view/stage.js"
+ * @import { Track } from "../stage/stage.js"
  * @import { Scene } from "../types.js"
  */
 

@@ -1,12 +1,12 @@
 /** The sequence logo. Where columns are too narrow for letters, entropy and occupancy stand in. */
 
-import { el, fill, pointIn } from "../dom.js";
-import { blend, css, pixel } from "../view/colour.js";
+import { blend, css, pixel } from "../core/colour.js";
+import { el, fill, pointIn } from "../core/dom.js";
 import { Bars } from "./bars.js";
 import { eachOnScreen } from "./profile.js";
 
 /**
- * @import { Track } from "../view/stage.js"
+ * @import { Track } from "../stage/stage.js"
  * @import { Column, Pen, Scene } from "../types.js"
  */
 

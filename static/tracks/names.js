@@ -1,9 +1,9 @@
 /** Row numbers and names. When rows are too thin, every 2nd, 4th, 8th ... is named. */
 
-import { whole } from "../numbers.js";
+import { whole } from "../core/numbers.js";
 
 /**
- * @import { Track } from "../view/stage.js"
+ * @import { Track } from "../stage/stage.js"
  * @import { Pen, Scene } from "../types.js"
  */
 

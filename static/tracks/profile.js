@@ -1,6 +1,6 @@
 /** Entropy and occupancy along the columns, from whichever tiles the zoom has. */
 
-import { boxOf } from "../view/camera.js";
+import { boxOf } from "../stage/camera.js";
 
 /** @import { ColumnsTile, Grid, Scene } from "../types.js" */
 

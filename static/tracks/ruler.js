@@ -1,10 +1,10 @@
 /** Numbers along the columns, at whatever round step leaves them room. */
 
-import { roundStep, whole } from "../numbers.js";
-import { hidesColumns, numbersAt } from "../view/numbering.js";
+import { roundStep, whole } from "../core/numbers.js";
+import { hidesColumns, numbersAt } from "../stage/numbering.js";
 
 /**
- * @import { Track } from "../view/stage.js"
+ * @import { Track } from "../stage/stage.js"
  * @import { Pen, Scene } from "../types.js"
  */
 

@@ -1,13 +1,13 @@
 /** The entropy of the whole width. It shows where the screen is, and jumps on a press. */
 
-import { onDrag, pointIn } from "../dom.js";
-import { boxOf } from "../view/camera.js";
-import { levelFor } from "../view/detail.js";
+import { onDrag, pointIn } from "../core/dom.js";
+import { boxOf } from "../stage/camera.js";
+import { levelFor } from "../stage/detail.js";
 import { Bars } from "./bars.js";
 import { eachBlock } from "./profile.js";
 
 /**
- * @import { Stage, Track } from "../view/stage.js"
+ * @import { Stage, Track } from "../stage/stage.js"
  * @import { Pen, Scene } from "../types.js"
  */
 

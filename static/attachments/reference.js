@@ -1,0 +1,163 @@
+/** The reference and other pinned rows, the differences mode, and the consensus's options. */
+
+import { checkbox, el, field, iconButton, say, section, select } from "../core/dom.js";
+import { whole } from "../core/numbers.js";
+import {
+  isDefaultReference,
+  numbersAt,
+  numbersLayer,
+  referenceOf,
+  referenceRow,
+  rowsIn,
+} from "../stage/numbering.js";
+import { letterTrack } from "../tracks/letters.js";
+import { referenceRuler } from "../tracks/ruler.js";
+
+/**
+ * @import { Scene } from "../types.js"
+ * @import { Workbench } from "../workbench.js"
+ */
+
+export const MOST_PINNED = 10;
+
+/** The reference first. @param {Scene} scene */
+export const pinnedRows = (scene) =>
+  [...new Set([referenceOf(scene) ?? [], rowsIn(scene, "pins")].flat())].slice(0, MOST_PINNED + 1);
+
+/** @param {Scene} scene @param {number} row @param {boolean} pinned */
+export function pin(scene, row, pinned) {
+  const others = rowsIn(scene, "pins").filter((other) => other !== row);
+  const pins = [...others, ...(pinned ? [row] : [])]
+    .slice(-MOST_PINNED)
+    .map((each) => each + 1)
+    .join();
+  scene.state.set({ pins, ...(!pinned && referenceRow(scene) === row && { ref: "" }) }, true);
+}
+
+/** @param {Scene} scene @param {number} row @param {number} col @returns {{ letter: string, name: string } | undefined} */
+function pinnedCell({ tiles }, row, col) {
+  const width = tiles.extent(`row/${row}`)[1];
+  const tile = tiles.get(`row/${row}`, 0, Math.floor(col / width));
+  return tile && { letter: tile.residues[col % width], name: tile.name };
+}
+
+/** @param {Workbench} bench @param {number} row */
+function pinnedTrack({ stage, viewer }, row) {
+  const { scene } = stage;
+  const isReference = row === referenceOf(scene);
+  const name = el("span", { class: "name" }, `Row ${whole(row + 1)}`);
+  const isDefault = isDefaultReference(scene, row);
+  if (isDefault) say(name, scene.layout.reference?.name ?? "");
+  else
+    viewer.api.json("/window", { row_start: row, row_end: row + 1, col_end: 1 }).then(
+      ({ names }) => say(name, names[0]),
+      () => {},
+    );
+  const track = letterTrack(
+    isReference ? "Reference" : "Pinned row",
+    (col) => pinnedCell(scene, row, col)?.letter,
+    true,
+    !isReference,
+  );
+  const badge = isReference && el("b", { class: "badge" }, "ref");
+  track.label = el(
+    "div",
+    { class: "spread pinned" },
+    badge,
+    name,
+    !isDefault && iconButton("close", `Unpin row ${row + 1}`, () => pin(scene, row, false)),
+  );
+  return track;
+}
+
+/** @param {Scene} scene */
+function consensusLayer({ state, layout }) {
+  const threshold = Math.round(Math.max(0, Math.min(100, state.number("threshold", 0))));
+  const iupac = Number(Boolean(state.get("iupac")) && layout.alphabet !== "protein");
+  return Boolean(threshold || iupac) && `consensus/${threshold}/${iupac}`;
+}
+
+/** @param {Workbench} bench */
+export function installReference(bench) {
+  const { viewer, stage, tooltip, slots, shortcuts } = bench;
+  const { scene } = stage;
+  const { state } = viewer;
+  const toggle = () => state.set({ diff: state.get("diff") ? "" : "1" });
+  const differences = checkbox(toggle);
+  const hint = el("p", { class: "hint" });
+  /** @type {[string, string][]} */
+  const shares = [50, 60, 70, 75, 80, 90, 95, 99, 100].map((share) => [String(share), `${share}%`]);
+  const threshold = select("Consensus threshold", [["", "None"], ...shares], (value) =>
+    state.set({ threshold: value }),
+  );
+  const iupac = checkbox((on) => state.set({ iupac: on ? "1" : "" }));
+  const codes = field("IUPAC codes in the consensus", iupac);
+  bench.display.children[0].after(
+    section(
+      "Compare",
+      field("Show only differences", differences),
+      hint,
+      field("Threshold", threshold),
+      codes,
+    ),
+  );
+  shortcuts.push({ shown: "D", does: "Show only differences", keys: ["d"], run: toggle });
+
+  bench.consensusAt = (col) => {
+    const layer = consensusLayer(scene);
+    const column = scene.tiles.column(col);
+    if (!layer || !column) return column?.stats.consensus[column.at];
+    return scene.tiles.get(layer, 0, Math.floor(col / scene.tiles.extent(layer)[1]))?.[column.at];
+  };
+  scene.needs.push((detail) => [
+    numbersLayer(scene, detail),
+    ...(detail.cells || detail.glyphs
+      ? [consensusLayer(scene), ...pinnedRows(scene).map((row) => `row/${row}`)]
+      : []),
+  ]);
+  tooltip.extras.push(({ col }) => {
+    const reference = referenceOf(scene);
+    const [, position, isResidue] =
+      (col >= 0 && !scene.detail.level[1] && numbersAt(scene, col)) || [];
+    if (reference === undefined || position === undefined) return [];
+    const letter = pinnedCell(scene, reference, col)?.letter ?? "";
+    return [
+      el(
+        "p",
+        {},
+        isResidue ? `Reference: ${letter}${position}` : `Reference: gap after ${position}`,
+      ),
+    ];
+  });
+
+  let arranged = "";
+  viewer.addEventListener("restyle", () => {
+    const reference = referenceOf(scene);
+    differences.checked = Boolean(state.get("diff"));
+    threshold.value = state.get("threshold");
+    iupac.checked = Boolean(state.get("iupac"));
+    codes.hidden = scene.layout.alphabet === "protein";
+    say(
+      hint,
+      reference === undefined
+        ? "From the consensus. Click a name to make its row the reference."
+        : "From the reference. The zoomed-out overview is always against the consensus.",
+    );
+    const fromConsensus = (/** @type {number} */ col) => {
+      const column = scene.tiles.column(col);
+      return column?.stats.consensus[column.at];
+    };
+    const baseline =
+      reference === undefined
+        ? fromConsensus
+        : (/** @type {number} */ col) => pinnedCell(scene, reference, col)?.letter;
+    scene.baseline = differences.checked ? baseline : null;
+    const named = [state.get("ref"), scene.layout.reference?.name];
+    const key = [reference, ...named, ...pinnedRows(scene)].join();
+    if (key === arranged) return;
+    arranged = key;
+    slots.rulers = reference === undefined ? [] : [referenceRuler];
+    slots.pinned = pinnedRows(scene).map((row) => pinnedTrack(bench, row));
+    bench.arrange();
+  });
+}

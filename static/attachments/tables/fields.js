@@ -1,0 +1,247 @@
+/** Fields of the table beside the names, as colour strips or text, with their legends. */
+
+import { gradient } from "../../core/colour.js";
+import { button, el, fill, iconButton, section, select, setChoices } from "../../core/dom.js";
+import { whole } from "../../core/numbers.js";
+import { scale, swatch } from "../../panels/legend.js";
+import { Bars } from "../../tracks/bars.js";
+import { rowLevel } from "../../views/selection.js";
+import { CATEGORIES, shadeTable, VALUE_RAMP } from "./shades.js";
+
+/**
+ * @import { Track } from "../../stage/stage.js"
+ * @import { FieldAbout, Scene } from "../../types.js"
+ * @import { Workbench } from "../../workbench.js"
+ */
+
+/** @typedef {{ about: FieldAbout, index: number, text: boolean, colour: boolean }} Shown */
+/** @typedef {{ texts: string[], shades: number[] }} FieldTile */
+
+const MOST_SHOWN = 8;
+const STRIP = 12;
+const TEXT = 84;
+
+/** The URL lists each as its style, "c", "t" or "ct", a colon and its name. @param {Scene} scene @returns {Shown[]} */
+export function shownFields({ state, layout }) {
+  const entries = state.get("fields").split("\t").slice(0, MOST_SHOWN);
+  const group = layout.view?.spec.group;
+  if (group && !entries.some((entry) => entry.endsWith(`:${group}`)))
+    entries.unshift(`ct:${group}`);
+  return entries.flatMap((entry) => {
+    const style = entry.slice(0, entry.indexOf(":"));
+    const index = layout.fields.findIndex(({ name }) => name === entry.slice(style.length + 1));
+    return index < 0
+      ? []
+      : [
+          {
+            about: layout.fields[index],
+            index,
+            text: style.includes("t"),
+            colour: style.includes("c"),
+          },
+        ];
+  });
+}
+
+/** @param {Scene} scene @param {number} index @param {(y: number, end: number, tile: FieldTile, at: number, row: number) => void} visit */
+function eachValue(scene, index, visit) {
+  const { rows } = scene.camera;
+  const step = 2 ** rowLevel(scene);
+  scene.tiles.each(
+    `field/${index}/${rowLevel(scene)}`,
+    scene.camera.box(),
+    (/** @type {FieldTile | undefined} */ tile, part, top) => {
+      for (
+        let row = part.row_start - (part.row_start % step);
+        tile && row < part.row_end;
+        row += step
+      ) {
+        visit(
+          rows.edge(row),
+          rows.edge(Math.min(rows.count, row + step)),
+          tile,
+          (row - top) / step,
+          row,
+        );
+      }
+    },
+  );
+}
+
+/** @param {Shown} shown @returns {Track} */
+function fieldTrack({ about, index, text, colour }) {
+  const table = shadeTable(about);
+  return {
+    name: about.name,
+    size: (colour ? STRIP : 0) + (text ? TEXT : 0),
+    paint(pen, scene) {
+      const {
+        camera: {
+          rows: { ratio },
+        },
+        detail,
+        look,
+      } = scene;
+      const bars = new Bars(pen);
+      if (colour)
+        eachValue(scene, index, (y, end, { shades }, at) =>
+          bars.fill(0, Math.round((STRIP - 2) * ratio), y, end, table[shades[at]]),
+        );
+      bars.show();
+      if (!text) return;
+      const size = Math.min(12, detail.labelSize) * ratio;
+      const left = (colour ? STRIP + 2 : 2) * ratio;
+      const grouped = scene.layout.view?.spec.group === about.name;
+      pen.font = `${size}px ${look.sans}`;
+      pen.fillStyle = look.muted;
+      let [free, last] = [-Infinity, ""];
+      eachValue(scene, index, (y, end, { texts }, at, row) => {
+        // Thinned out, a group is named where it begins.
+        const due =
+          !detail.namesLevel ||
+          (grouped ? texts[at] !== last && y >= free : row % 2 ** detail.namesLevel === 0);
+        if (!due) return;
+        const baseline =
+          detail.namesLevel && grouped ? Math.max(0, y) + size : (y + end) / 2 + 0.35 * size;
+        pen.fillText(texts[at], left, Math.round(baseline));
+        [free, last] = [baseline + 2, texts[at]];
+      });
+      pen.clearRect(pen.canvas.width - 4 * ratio, 0, 4 * ratio, pen.canvas.height);
+    },
+  };
+}
+
+/** A field's legend. A click on a value keeps the rows that have it. @param {Workbench} bench @param {FieldAbout} about */
+export function fieldLegend({ views }, about) {
+  if (about.ends) return scale(gradient(VALUE_RAMP), about.ends[0], about.ends[1]);
+  const entries = (about.common ?? []).map(([value, rows], rank) =>
+    el(
+      "button",
+      {
+        type: "button",
+        class: "plain",
+        title: "Keep only these rows",
+        onclick: () => views.keep({ by: "metadata", field: about.name, in: [value] }),
+      },
+      swatch(CATEGORIES[rank], value, whole(rows)),
+    ),
+  );
+  const others = about.distinct - entries.length;
+  return el(
+    "div",
+    { class: "entries" },
+    ...entries,
+    others > 0 && swatch(CATEGORIES[CATEGORIES.length - 1], `${whole(others)} others`),
+  );
+}
+
+/** @param {Workbench} bench */
+export function fieldControls(bench) {
+  const { viewer, stage, slots, tooltip, views } = bench;
+  const { scene } = stage;
+  /** @param {Shown[]} list */
+  const show = (list) =>
+    viewer.state.set({
+      fields: list
+        .map(({ about, text, colour }) => `${colour ? "c" : ""}${text ? "t" : ""}:${about.name}`)
+        .join("\t"),
+    });
+  const adder = select("Show a field", [], (value) => {
+    const about = scene.layout.fields[Number(value)];
+    show([
+      ...shownFields(scene),
+      { about, index: Number(value), text: true, colour: about.type !== "text" },
+    ]);
+  });
+  const list = el("div", { class: "stack" });
+  const element = section("Fields", adder, list);
+
+  /** @param {Shown} shown */
+  const entry = (shown) => {
+    const { about } = shown;
+    const others = (/** @type {Shown[]} */ ...instead) =>
+      shownFields(scene).flatMap((each) => (each.index === shown.index ? instead : [each]));
+    const style = select(
+      `How to show ${about.name}`,
+      [
+        ["ct", "Both"],
+        ["c", "Colour"],
+        ["t", "Text"],
+      ],
+      (value) => show(others({ ...shown, colour: value.includes("c"), text: value.includes("t") })),
+    );
+    style.value = `${shown.colour ? "c" : ""}${shown.text ? "t" : ""}`;
+    return el(
+      "div",
+      { class: "stack card" },
+      el(
+        "div",
+        { class: "group" },
+        el("strong", { class: "name" }, about.name),
+        style,
+        iconButton("close", `Hide ${about.name}`, () => show(others())),
+      ),
+      shown.colour && fieldLegend(bench, about),
+      el(
+        "div",
+        { class: "group wide" },
+        button(
+          "Sort",
+          () => views.change({ sort: [{ by: "metadata", field: about.name }] }),
+          "link",
+        ),
+        button("Group", () => views.change({ group: about.name }), "link"),
+      ),
+    );
+  };
+
+  let arranged = "";
+  viewer.addEventListener("restyle", () => {
+    const { fields } = scene.layout;
+    const shown = shownFields(scene);
+    element.hidden = !fields.length;
+    const free = fields.flatMap(({ name }, index) =>
+      shown.some((each) => each.index === index)
+        ? []
+        : [/** @type {[string, string]} */ ([String(index), name])],
+    );
+    setChoices(adder, [["", "Show or colour by…"], ...free]);
+    adder.value = "";
+    const key = JSON.stringify(shown);
+    if (key === arranged) return;
+    arranged = key;
+    fill(list, ...shown.map(entry));
+    slots.right = shown.map(fieldTrack);
+    bench.arrange();
+  });
+  scene.needs.push(() =>
+    shownFields(scene).map(({ index }) => `field/${index}/${rowLevel(scene)}`),
+  );
+  tooltip.extras.push(({ row }) =>
+    (row < 0 || rowLevel(scene) ? [] : shownFields(scene)).map(({ about, index }) => {
+      const height = scene.tiles.extent(`field/${index}/0`)[0];
+      const value = scene.tiles.get(`field/${index}/0`, Math.floor(row / height), 0)?.texts[
+        row % height
+      ];
+      return value && el("p", {}, el("small", {}, `${about.name}: `), value);
+    }),
+  );
+  stage.overlays.push((pen) => {
+    const group = shownFields(scene).find(
+      ({ about }) => about.name === scene.layout.view?.spec.group,
+    );
+    /** @type {string | undefined} */
+    let last;
+    let free = 0;
+    pen.fillStyle = scene.look.muted;
+    if (!group) return;
+    eachValue(scene, group.index, (y, _, { texts }, at) => {
+      if (last !== undefined && texts[at] !== last && y >= free) {
+        pen.fillRect(0, y, pen.canvas.width, Math.round(scene.camera.rows.ratio));
+        free = y + 6;
+      }
+      last = texts[at];
+    });
+  });
+  return element;
+}

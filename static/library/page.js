@@ -1,0 +1,309 @@
+/** The library page: add an alignment, open one, delete one. */
+
+import { messageOf } from "../client/api.js";
+import { button, el, fill, icon, iconButton, section, showDialog } from "../core/dom.js";
+import { alphabetName, percent, whole } from "../core/numbers.js";
+import { Notices } from "../panels/notices.js";
+import { readingOptions } from "./reading.js";
+
+/** @import { Description, Host } from "../types.js" */
+
+const EXAMPLES = [
+  ["synthetic_kinases.fasta", "Kinase-like family", "Synthetic protein"],
+  ["synthetic_gene.fasta", "Gene in six clades", "Synthetic DNA"],
+];
+const POLL_MS = { busy: 150, idle: 2000 };
+
+export class LibraryPage {
+  #host;
+  #list = el("div", { class: "list" });
+  #notices = new Notices();
+  #options = readingOptions();
+  #closed = false;
+  #timer = 0;
+  #listed = "";
+  /** The upload to open as soon as it has rows to show. */
+  #awaited = "";
+  /** @type {Map<string, { bar: HTMLProgressElement, text: HTMLElement }>} */
+  #progress = new Map();
+
+  /** @param {Host} host */
+  constructor(host) {
+    this.#host = host;
+    document.title = "alignview";
+    const logo = el("img", { src: `${host.base}/static/icon.svg`, alt: "" });
+    const theme = iconButton("theme", "Light or dark", () => host.theme.toggle());
+    const examples = EXAMPLES.map(([file, title, kind]) =>
+      el(
+        "button",
+        { type: "button", class: "example", onclick: () => this.#openExample(file) },
+        el("strong", {}, title),
+        el("small", {}, kind),
+      ),
+    );
+    const page = el(
+      "main",
+      { class: "library" },
+      el(
+        "header",
+        {},
+        logo,
+        el(
+          "div",
+          {},
+          el("h1", {}, "alignview"),
+          el("p", {}, "Multiple sequence alignments of any size"),
+        ),
+        theme,
+      ),
+      host.readOnly ? el("p", { class: "hint" }, "This library is read-only.") : this.#dropZone(),
+      this.#notices.element,
+      section("Alignments", this.#list),
+      !host.readOnly && section("Examples", el("div", { class: "examples" }, ...examples)),
+    );
+    const scroller = el("div", { class: "scroller" }, page);
+    if (!host.readOnly) acceptDrops(scroller, (files) => this.#add(files));
+    fill(host.root, scroller);
+    this.#refresh();
+  }
+
+  close() {
+    this.#closed = true;
+    clearTimeout(this.#timer);
+  }
+
+  #dropZone() {
+    const picker = el("input", {
+      type: "file",
+      multiple: true,
+      hidden: true,
+      onchange: () => {
+        this.#add([...(picker.files ?? [])]);
+        picker.value = "";
+      },
+    });
+    return el(
+      "div",
+      { class: "drop" },
+      icon("upload"),
+      el("strong", {}, "Drop an alignment here"),
+      el(
+        "p",
+        { class: "hint" },
+        "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR or XMFA, plain or compressed",
+      ),
+      el(
+        "div",
+        { class: "group" },
+        button("Choose a file", () => picker.click(), "primary"),
+        button("Paste text", () => this.#paste()),
+      ),
+      picker,
+      this.#options.element,
+    );
+  }
+
+  #paste() {
+    const text = el("textarea", {
+      rows: 12,
+      "aria-label": "Alignment text",
+      spellcheck: "false",
+      autofocus: true,
+      placeholder: ">first\nMKV-LA\n>second\nMKVELA",
+    });
+    const open = button(
+      "Open",
+      () => {
+        dialog.close();
+        this.#add([new File([text.value], "Pasted alignment")]);
+      },
+      "primary",
+    );
+    const dialog = showDialog(this.#host.root, "Paste an alignment", text, el("footer", {}, open));
+  }
+
+  /** @param {string} name */
+  async #openExample(name) {
+    try {
+      /** @type {{ alignments: Description[] }} */
+      const { alignments } = await this.#host.api.json("");
+      const known = alignments.find((about) => about.name === name && about.status === "ready");
+      if (known) this.#host.go?.(`/a/${known.id}`);
+      else
+        this.#add([
+          new File(
+            [await (await fetch(`${this.#host.base}/static/examples/${name}`)).blob()],
+            name,
+          ),
+        ]);
+    } catch (error) {
+      this.#notices.show("upload", "error", messageOf(error));
+    }
+  }
+
+  /** One after another, so that many files do not pass the limit on imports. @param {File[]} files */
+  async #add(files) {
+    const { api, uploads, go } = this.#host;
+    this.#notices.clear("upload");
+    for (const [index, file] of files.entries()) {
+      const upload = uploads?.start(file, this.#options.query());
+      if (!upload) return;
+      this.#awaited = files.length === 1 ? upload.id : "";
+      this.#refresh();
+      const cause = await upload.ended;
+      if (this.#closed) continue;
+      /** @type {Description | null} */
+      const about = await api
+        .of(upload.id)
+        .json("")
+        .catch(() => null);
+      if (cause && !upload.cancelled) {
+        this.#notices.show(index ? `upload ${index}` : "upload", "error", about?.error ?? cause);
+        if (about)
+          await api
+            .of(upload.id)
+            .request("", {}, { method: "DELETE" })
+            .catch(() => {});
+      } else if (about?.status === "ready" && this.#awaited === upload.id && !this.#closed)
+        go?.(`/a/${upload.id}`);
+      this.#refresh();
+    }
+  }
+
+  async #refresh() {
+    if (this.#closed) return;
+    const { api, uploads, go } = this.#host;
+    let busy = Boolean(uploads?.running.size);
+    try {
+      /** @type {{ alignments: Description[] }} */
+      const { alignments } = await api.json("");
+      this.#notices.clear("server");
+      this.#show(alignments);
+      busy ||= alignments.some((about) => about.status === "importing");
+      const awaited = alignments.find(
+        (about) => about.id === this.#awaited && about.status === "importing",
+      );
+      const viewable =
+        awaited &&
+        (await api
+          .of(awaited.id)
+          .json("/layout")
+          .catch(() => null));
+      if (viewable && !this.#closed) go?.(`/a/${viewable.id}`);
+    } catch (error) {
+      this.#notices.show("server", "error", messageOf(error));
+    }
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#refresh(), busy ? POLL_MS.busy : POLL_MS.idle);
+  }
+
+  /** @param {Description[]} alignments */
+  #show(alignments) {
+    // Rows are rebuilt only when the list changes, so that a button keeps its focus.
+    const listed = JSON.stringify(alignments.map(({ id, status }) => [id, status]));
+    if (listed !== this.#listed) {
+      this.#listed = listed;
+      this.#progress.clear();
+      const empty = !alignments.length && el("p", { class: "empty" }, "Nothing here yet.");
+      fill(this.#list, empty, ...alignments.map((about) => this.#entry(about)));
+    }
+    for (const { id, progress, rows } of alignments) {
+      const shown = this.#progress.get(id);
+      if (!shown) continue;
+      if (progress) shown.bar.value = progress;
+      shown.text.textContent = `${percent(Math.floor(100 * progress) / 100)}, ${whole(rows)} rows read`;
+    }
+  }
+
+  /** @param {Description} about */
+  #entry(about) {
+    const { base, go, readOnly } = this.#host;
+    const onclick = (/** @type {MouseEvent} */ event) => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      go?.(`/a/${about.id}`);
+    };
+    const name =
+      about.status === "failed"
+        ? el("strong", {}, about.name)
+        : el("a", { href: `${base}/a/${about.id}`, onclick }, about.name);
+    let detail = el(
+      "small",
+      {},
+      `${whole(about.rows)} × ${whole(about.columns)}, ${alphabetName(about.alphabet)}`,
+    );
+    if (about.status === "failed") detail = el("small", { class: "failure" }, about.error);
+    if (about.status === "importing") {
+      const shown = { bar: el("progress", { max: 1, "aria-label": "Import" }), text: el("span") };
+      this.#progress.set(about.id, shown);
+      detail = el("small", { class: "importing" }, shown.bar, shown.text);
+    }
+    const remove =
+      about.status === "importing"
+        ? button("Cancel", () => this.#remove(about))
+        : iconButton("trash", `Delete ${about.name}`, () => this.#confirm(about));
+    const warnings = about.warnings.map((warning) => el("small", { class: "caution" }, warning));
+    return el(
+      "div",
+      { class: "item" },
+      el("div", {}, name, detail, ...warnings),
+      !readOnly && remove,
+    );
+  }
+
+  /** @param {Description} about */
+  #confirm(about) {
+    const dialog = showDialog(
+      this.#host.root,
+      `Delete ${about.name}?`,
+      el("p", {}, "This removes it from the library. Your own file is not touched."),
+      el(
+        "footer",
+        {},
+        button("Keep", () => dialog.close()),
+        button(
+          "Delete",
+          () => {
+            dialog.close();
+            this.#remove(about);
+          },
+          "danger",
+        ),
+      ),
+    );
+  }
+
+  /** @param {Description} about */
+  async #remove({ id }) {
+    try {
+      await removeAlignment(this.#host, id);
+    } catch (error) {
+      this.#notices.show("upload", "error", messageOf(error));
+    }
+    this.#refresh();
+  }
+}
+
+/** Delete an alignment, or cancel its import and upload. @param {Host} host @param {string} id */
+export async function removeAlignment({ api, uploads }, id) {
+  const upload = uploads?.running.get(id);
+  if (upload) upload.cancelled = true;
+  await api.of(id).request("", {}, { method: "DELETE" });
+  upload?.cancel();
+}
+
+/** @param {HTMLElement} element @param {(files: File[]) => void} take */
+export function acceptDrops(element, take) {
+  element.addEventListener("dragover", (event) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    element.classList.add("dropping");
+  });
+  element.addEventListener("dragleave", () => element.classList.remove("dropping"));
+  element.addEventListener("drop", (event) => {
+    element.classList.remove("dropping");
+    if (!event.dataTransfer?.files.length) return;
+    event.preventDefault();
+    take([...event.dataTransfer.files]);
+  });
+}

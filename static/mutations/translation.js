@@ -1,0 +1,214 @@
+/** Features: their tracks, going to one, translating it, and its amino-acid changes. */
+
+import { featuresOn, featureTrack, valueTrack } from "../attachments/genes/features.js";
+import { css } from "../core/colour.js";
+import { el, field, fill, section, select, setChoices } from "../core/dom.js";
+import { counted, range, whole } from "../core/numbers.js";
+import { showPlace } from "../panels/goto.js";
+import { swatch } from "../panels/legend.js";
+import { referenceRow } from "../stage/numbering.js";
+import {
+  aminoLayer,
+  describeAmino,
+  FRAMES,
+  KINDS,
+  kindColours,
+  paintAmino,
+} from "./amino_acids.js";
+import { goToColumn } from "./row_tab.js";
+
+/**
+ * @import { Feature } from "../types.js"
+ * @import { Workbench } from "../workbench.js"
+ */
+
+export class Genes {
+  #bench;
+  #what = select("Translate", [], (value) => this.#translate(value));
+  #code = select("Genetic code", [["", "Default"]], (code) =>
+    this.#bench.viewer.state.set({ code }),
+  );
+  #details = el("div", { class: "stack" });
+  #legend = el("div", { class: "entries" });
+  #options = el("div", { class: "stack" }, field("Genetic code", this.#code), this.#legend);
+  element = section("Translation", this.#what, this.#options, this.#details);
+  /** @type {Feature[]} */
+  #features = [];
+  #listed = "";
+  #stopper = new AbortController();
+
+  /** @param {Workbench} bench */
+  constructor(bench) {
+    this.#bench = bench;
+    const { viewer, stage, tooltip, slots } = bench;
+    const { scene } = stage;
+    scene.painters.push(paintAmino);
+    scene.needs.push((detail) => [
+      ...scene.layout.lanes.map((lanes, set) => lanes > 0 && `features/${set}/${detail.level[1]}`),
+      ...scene.layout.values.map((_, index) => `values/${index}/${detail.level[1]}`),
+      detail.cells && aminoLayer(scene),
+    ]);
+    tooltip.extras.push(describeAmino, ({ row, col }) =>
+      row < 0 && col >= 0 ? this.#describeColumn(col) : [],
+    );
+    viewer.addEventListener("layout", () => {
+      const { lanes, values } = scene.layout;
+      slots.features = [
+        ...lanes.flatMap((count, set) =>
+          count ? [featureTrack(scene, set, (feature) => this.#choose(feature))] : [],
+        ),
+        ...values.map((_, index) => valueTrack(scene, index)),
+      ];
+      bench.arrange();
+      this.#features = [];
+      if (lanes[0]) viewer.attempt(() => this.#loadFeatures());
+    });
+    viewer.addEventListener("restyle", () => this.#follow());
+  }
+
+  /** @param {number} col */
+  #describeColumn(col) {
+    const { scene } = this.#bench.stage;
+    const here = [0, 1]
+      .flatMap((set) => featuresOn(scene, set))
+      .filter((each) => col >= each.col_start && col < each.col_end);
+    const numbers = scene.detail.level[1]
+      ? []
+      : scene.layout.values.map(({ name }, index) => {
+          const width = scene.tiles.extent(`values/${index}/0`)[1];
+          const value = scene.tiles.get(`values/${index}/0`, 0, Math.floor(col / width))?.values[
+            col % width
+          ];
+          return Number.isFinite(value) && el("p", {}, `${name}: ${Number(value.toPrecision(6))}`);
+        });
+    return [
+      ...here.map(({ name, type, col_start, col_end }) =>
+        el("p", {}, `${name}, ${type}, ${range(col_start, col_end)}`),
+      ),
+      ...numbers,
+    ];
+  }
+
+  async #loadFeatures() {
+    const { viewer } = this.#bench;
+    this.#features = (await viewer.api.json("/features", viewer.query)).features;
+    this.#follow();
+  }
+
+  /** Go to the feature of a name, and say whether there is one. @param {string} name @param {boolean} exactly */
+  async goToNamed(name, exactly) {
+    const { viewer, stage } = this.#bench;
+    if (!stage.scene.layout.lanes.some(Boolean) || name.length > 200) return false;
+    const [feature] = (await viewer.api.json("/features", { ...viewer.query, name, limit: 1 }))
+      .features;
+    const names = feature ? [feature.name, ...(feature.aliases ?? [])] : [];
+    if (!names.some((each) => !exactly || each.toLowerCase() === name.toLowerCase())) return false;
+    this.#choose(feature);
+    return true;
+  }
+
+  /** @param {Feature} feature */
+  #choose(feature) {
+    const { viewer, stage, side, selection } = this.#bench;
+    const { col_start, col_end, protein, index } = feature;
+    if (col_end === col_start) {
+      viewer.notices.flash(`All the columns of ${feature.name} are hidden.`);
+      return;
+    }
+    if (protein && stage.scene.layout.alphabet !== "protein") {
+      if (!this.#features.some((known) => known.protein && known.index === index))
+        this.#features.push(feature);
+      viewer.state.set({ translate: `f${index}` });
+      side.open("Context");
+      this.element.scrollIntoView({ block: "start" });
+    } else selection.select({ row_start: 0, row_end: stage.scene.layout.rows, col_start, col_end });
+    stage.fly((camera) => showPlace(camera, [null, [col_start, col_end]]));
+  }
+
+  /** @param {string} value */
+  #translate(value) {
+    const feature = this.#features.find(({ protein, index }) => protein && `f${index}` === value);
+    if (feature) this.#choose(feature);
+    else this.#bench.viewer.state.set({ translate: value });
+  }
+
+  #follow() {
+    const { viewer, stage } = this.#bench;
+    const { scene } = stage;
+    const chosen = viewer.state.get("translate");
+    /** @type {[string, string][]} */
+    const frames = FRAMES.map((frame) => [frame, `Frame ${frame}`]);
+    /** @type {[string, string][]} */
+    const genes = this.#features.flatMap(({ protein, index, name }) =>
+      protein ? [[`f${index}`, name]] : [],
+    );
+    setChoices(this.#what, [["", "No translation"], ...frames, ...genes]);
+    this.#what.value = chosen;
+    this.element.hidden = scene.layout.alphabet === "protein";
+    const layer = aminoLayer(scene);
+    this.#options.hidden = !layer;
+    fill(this.#legend, ...KINDS.map((kind, at) => swatch(css(kindColours(scene.look)[at]), kind)));
+    if (layer && this.#code.length === 1) viewer.attempt(() => this.#loadCodes());
+    const key = [layer, viewer.query.view, scene.layout.revision].join();
+    if (key === this.#listed) return;
+    this.#listed = key;
+    this.#stopper.abort();
+    this.#stopper = new AbortController();
+    fill(this.#details);
+    if (layer && chosen.startsWith("f"))
+      viewer.attempt(() => this.#listChanges(Number(chosen.slice(1))));
+  }
+
+  async #loadCodes() {
+    const { viewer } = this.#bench;
+    const { codes } = await (await viewer.api.backend.fetch("/api/codes")).json();
+    /** @type {[string, string][]} */
+    const named = Object.entries(codes).map(([number, name]) => [number, `${number}. ${name}`]);
+    setChoices(this.#code, [["", "Default"], ...named]);
+    this.#code.value = viewer.state.get("code");
+  }
+
+  /** @param {number} index */
+  async #listChanges(index) {
+    const bench = this.#bench;
+    const { viewer, stage } = bench;
+    const reference = referenceRow(stage.scene);
+    const query = { ...viewer.query, index, reference, code: viewer.state.get("code") };
+    /** @type {{ count: number, reference: string, changes: { name: string, kind: string, rows: number, col_start: number, col_end: number }[] }} */
+    const reply = await viewer.task(
+      "Translating",
+      (task, signal) => viewer.api.json("/changes", { ...query, task }, { signal }),
+      this.#stopper,
+    );
+    const lines = (/** @type {boolean} */ silent) =>
+      reply.changes
+        .filter(({ kind }) => (kind === "synonymous") === silent)
+        .map(({ name, rows, col_start, col_end }) =>
+          el(
+            "button",
+            {
+              type: "button",
+              class: "line",
+              onclick: () => goToColumn(bench, col_start, col_end - col_start),
+            },
+            el("code", {}, name),
+            el("small", {}, counted(rows, "row")),
+          ),
+        );
+    const [changed, silent] = [lines(false), lines(true)];
+    fill(
+      this.#details,
+      el("p", {}, `${counted(changed.length, "amino-acid change")} against ${reply.reference}`),
+      reply.count > reply.changes.length &&
+        el("p", { class: "hint" }, `The commonest of ${whole(reply.count)} in all.`),
+      el("div", { class: "lines" }, ...changed),
+      silent.length > 0 &&
+        el(
+          "details",
+          {},
+          el("summary", {}, `${whole(silent.length)} synonymous`),
+          el("div", { class: "lines" }, ...silent),
+        ),
+    );
+  }
+}

@@ -1,0 +1,201 @@
+/** Keeps the tile cache supplied: over the websocket, or over HTTP where that is blocked. */
+
+import { ApiError, messageOf } from "../client/api.js";
+import { readFrame } from "./frames.js";
+
+/**
+ * @import { Api, Channel, Query } from "../client/api.js"
+ * @import { Tiles } from "./cache.js"
+ * @import { Box, Region } from "../types.js"
+ */
+
+/** @typedef {Region & { velocity: number[], transient: boolean, also: Region[] }} Viewport */
+
+/**
+ * @typedef {object} Listener
+ * @property {(key: string) => void} tile
+ * @property {(connected: boolean) => void} connection
+ * @property {() => void} changed The alignment was replaced or deleted.
+ * @property {(message: string) => void} error
+ */
+
+const PROTOCOL = 1;
+const FIRST_RETRY_MS = 100;
+const LAST_RETRY_MS = 3000;
+const HANDSHAKE_MS = 4000;
+const HTTP_REQUESTS = 5;
+
+export class Feed {
+  #api;
+  #query;
+  #tiles;
+  #listener;
+  /** @type {Channel | null} */
+  #socket = null;
+  #open = false;
+  #closed = false;
+  #failures = 0;
+  #overHttp = false;
+  #fetching = false;
+  #received = 0;
+  #seq = 0;
+  /** @type {string[]} */
+  #evicted = [];
+  #reportTimer = 0;
+  #retryTimer = 0;
+  /** @type {Viewport | null} */
+  #viewport = null;
+  /** The newest buffer boundary from the server. @type {Box | null} */
+  buffer = null;
+
+  /** @param {Api} api @param {Query} query @param {Tiles} tiles @param {Listener} listener */
+  constructor(api, query, tiles, listener) {
+    this.#api = api;
+    this.#query = query;
+    this.#tiles = tiles;
+    this.#listener = listener;
+    this.#connect();
+    for (const text of tiles.layout.first_tiles ?? []) {
+      const binary = atob(text);
+      const bytes = new Uint8Array(binary.length);
+      for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+      this.#take(bytes.buffer);
+    }
+  }
+
+  close() {
+    this.#closed = true;
+    clearTimeout(this.#retryTimer);
+    this.#socket?.close();
+  }
+
+  /** @param {Viewport} viewport */
+  want(viewport) {
+    this.#viewport = viewport;
+    this.#seq++;
+    if (this.#open) this.#send({ type: "viewport", seq: this.#seq, ...viewport });
+    else if (this.#overHttp) this.#fetchWanted();
+  }
+
+  /** @param {object} message */
+  #send(message) {
+    if (!this.#open || this.#closed) return;
+    const cache = { received: this.#received, evicted: this.#evicted.splice(0) };
+    this.#socket?.send(JSON.stringify({ ...message, ...cache }));
+  }
+
+  #connect() {
+    const socket = this.#api.connect("/stream", this.#query);
+    this.#socket = socket;
+    this.#retryTimer = setTimeout(
+      () => this.#open || socket.patient || socket.close(),
+      HANDSHAKE_MS,
+    );
+    socket.onmessage = ({ data }) => {
+      if (this.#closed) return;
+      if (typeof data === "string") this.#hear(JSON.parse(data));
+      else this.#take(data).then(() => socket === this.#socket && this.#acknowledge());
+    };
+    socket.onclose = () => this.#lost();
+  }
+
+  /** @param {any} message */
+  #hear(message) {
+    if (message.type === "hello") this.#greet(message);
+    else if (message.type === "boundaries") this.buffer = message.buffer;
+    else if (message.type === "changed") this.#listener.changed();
+    else if (message.type === "error") this.#listener.error(message.error);
+  }
+
+  /** @param {{ protocol: number }} hello */
+  #greet({ protocol }) {
+    if (protocol !== PROTOCOL) this.#listener.error("alignview was upgraded. Reload this page.");
+    this.#open = true;
+    this.#overHttp = false;
+    this.#failures = this.#received = 0;
+    this.#evicted = [];
+    this.#send({ type: "cache", held: this.#tiles.keys() });
+    if (this.#viewport) this.want(this.#viewport);
+    this.#listener.connection(true);
+  }
+
+  async #lost() {
+    const wasOpen = this.#open;
+    this.#open = false;
+    this.#socket = null;
+    clearTimeout(this.#retryTimer);
+    if (this.#closed) return;
+    const delay = Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** this.#failures++);
+    // While HTTP works there is no hurry, and a proxy that blocks websockets will go on doing so.
+    this.#retryTimer = setTimeout(() => this.#connect(), this.#overHttp ? 5 * delay : delay);
+    if (!wasOpen) {
+      this.#overHttp = true;
+      await this.#fetchWanted();
+    }
+  }
+
+  /** @param {ArrayBuffer} buffer */
+  async #take(buffer) {
+    const frame = readFrame(buffer);
+    try {
+      const { value, bytes } = await frame.decode();
+      this.#tiles.put(frame.key, value, bytes);
+    } catch {
+      this.#listener.error("This store is damaged. Delete it and import the alignment again.");
+      return;
+    }
+    const viewport = this.#viewport;
+    if (viewport) {
+      const kept = [viewport, { ...viewport, ...this.buffer }, ...viewport.also];
+      const evicted = this.#tiles.evict(kept);
+      if (this.#open) this.#evicted.push(...evicted);
+    }
+    if (!this.#closed) this.#listener.tile(frame.key);
+  }
+
+  #acknowledge() {
+    this.#received++;
+    if (this.#reportTimer) return;
+    this.#reportTimer = setTimeout(() => {
+      this.#reportTimer = 0;
+      this.#send({ type: "cache" });
+    }, 40);
+  }
+
+  async #fetchWanted() {
+    if (this.#fetching || !this.#viewport) return;
+    this.#fetching = true;
+    try {
+      for (let seq = -1; seq !== this.#seq && this.#overHttp && !this.#closed; ) {
+        seq = this.#seq;
+        await this.#fetchPlan(seq);
+      }
+    } catch (error) {
+      this.#overHttp = false;
+      if (this.#closed || this.#open) return;
+      if (!(error instanceof ApiError) || error.offline) this.#listener.connection(false);
+      else if (error.status === 404 || error.status === 409) this.#listener.changed();
+      else this.#listener.error(messageOf(error));
+    } finally {
+      this.#fetching = false;
+    }
+  }
+
+  /** @param {number} seq */
+  async #fetchPlan(seq) {
+    const viewport = JSON.stringify(this.#viewport);
+    /** @type {{ buffer: Box, keys: string[] }} */
+    const { buffer, keys } = await this.#api.json("/tiles", { ...this.#query, viewport });
+    this.buffer = buffer;
+    this.#listener.connection(true);
+    const lacking = keys.filter((key) => !this.#tiles.has(key));
+    const work = async () => {
+      // At least one tile each, or a view that keeps moving would get none.
+      for (let key = lacking.shift(); key; key = seq === this.#seq ? lacking.shift() : "") {
+        const response = await this.#api.request(`/tiles/${key}`, this.#query);
+        await this.#take(await response.arrayBuffer());
+      }
+    };
+    await Promise.all(Array.from({ length: HTTP_REQUESTS }, work));
+  }
+}

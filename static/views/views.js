@@ -1,0 +1,185 @@
+/** Changes of view: makes them on the server, keeps the place, and shows them as chips. */
+
+import { pause } from "../client/api.js";
+import { button, el, fill, iconButton } from "../core/dom.js";
+import { counted, percent, whole } from "../core/numbers.js";
+import { offers } from "../stage/layers.js";
+import { columnNumber } from "../stage/numbering.js";
+import { describeFilter, describeSort } from "./wording.js";
+
+/**
+ * @import { Child } from "../core/dom.js"
+ * @import { Rule, Spec } from "../types.js"
+ * @import { Workbench } from "../workbench.js"
+ */
+
+const SUMMARY_POLL_MS = 500;
+
+/** @param {string} text @param {() => void} remove */
+export const chip = (text, remove) =>
+  el(
+    "span",
+    { class: "chip" },
+    el("span", { title: text }, text),
+    iconButton("close", `Remove: ${text}`, remove),
+  );
+
+export class Views {
+  element = el("div", { class: "chips", hidden: true });
+  /** A chip that another feature keeps here. @type {Child} */
+  extra = null;
+  #bench;
+  #making = new AbortController();
+  #summary = 0;
+
+  /** @param {Workbench} bench */
+  constructor(bench) {
+    const { viewer, stage } = bench;
+    this.#bench = bench;
+    viewer.addEventListener("layout", () => {
+      this.showChips();
+      this.#summarise();
+    });
+    stage.addEventListener("frame", () => this.#explainWait());
+  }
+
+  /** @returns {Spec} */
+  get spec() {
+    return this.#bench.stage.scene.layout.view?.spec ?? {};
+  }
+
+  /** @param {Spec} changes */
+  change(changes) {
+    return this.#bench.viewer.attempt(() => this.apply({ ...this.spec, ...changes }));
+  }
+
+  /** @param {Rule} filter */
+  keep(filter) {
+    const others = (this.spec.filter ?? []).filter(
+      (rule) => JSON.stringify(rule) !== JSON.stringify(filter),
+    );
+    return this.change({ filter: [...others, filter] });
+  }
+
+  /** The id of a view, without showing it. @param {Spec} spec @param {AbortController} [stopper] @returns {Promise<{ id: string, rows: number, columns: number }>} */
+  make(spec, stopper) {
+    const { viewer } = this.#bench;
+    return viewer.task(
+      "Making the view",
+      (task, signal) => viewer.api.post("/views", { task }, spec, signal),
+      stopper,
+    );
+  }
+
+  /**
+   * @param {Spec} spec
+   * @param {{ anchor?: { row: number, offset: () => number }, remember?: boolean }} [how]
+   *   `anchor` is a row of the store to keep so many rows below the top.
+   */
+  async apply(spec, { anchor, remember = true } = {}) {
+    const { viewer, stage } = this.#bench;
+    const { scene } = stage;
+    const { cols, rows } = scene.camera;
+    this.#making.abort();
+    const making = new AbortController();
+    this.#making = making;
+    const plain = Object.values(spec).every((part) => !Object.values(part ?? {}).some(Boolean));
+    const made = plain ? null : await this.make(spec, making);
+    if (made && !(made.rows && made.columns)) {
+      throw new Error(
+        `No ${made.rows ? "column" : "row"} would be left, so the view stays as it was.`,
+      );
+    }
+    const view = made?.id ?? "";
+    const sameColumns = (made?.columns ?? scene.layout.store_shape[1]) === scene.layout.columns;
+    const middle = Math.floor(cols.centre);
+    const column = sameColumns ? null : (columnNumber(scene, middle) ?? 1) - 1;
+    const found =
+      anchor || column !== null
+        ? await viewer.api.json("/locate", { view, column, row: anchor?.row })
+        : {};
+    if (making.signal.aborted) return;
+    const order = (/** @type {Spec} */ { filter, sort, group }) =>
+      JSON.stringify([filter, sort, group]);
+    const top = anchor
+      ? (found.row ?? 0) - anchor.offset()
+      : order(spec) === order(this.spec)
+        ? rows.start
+        : 0;
+    const left = sameColumns ? cols.start : Math.round(found.column - cols.span / 2);
+    const [row, col] = [top, left].map((start) =>
+      String(Number((Math.max(0, start) + 1).toFixed(2))),
+    );
+    stage.dispatchEvent(new Event("leave"));
+    viewer.state.set({ view, row, col, select: "" }, remember);
+  }
+
+  showChips() {
+    const { spec } = this;
+    const { layout } = this.#bench.stage.scene;
+    /** @type {(key: "filter" | "sort", describe: (rule: Rule) => string) => Child[]} */
+    const rules = (key, describe) =>
+      (spec[key] ?? []).map(
+        (rule) =>
+          rule.by !== "focus" &&
+          chip(describe(rule), () =>
+            this.change({ [key]: spec[key]?.filter((other) => other !== rule) }),
+          ),
+      );
+    const masks = Object.entries(spec.columns ?? {}).map(([key, value]) => {
+      const text = {
+        max_gap_fraction: `Columns with at most ${percent(Number(value))} gaps`,
+        variable: "Variable columns",
+        reference: `Columns of row ${whole(Number(value) + 1)}`,
+      }[key];
+      return chip(text ?? key, () => this.change({ columns: { ...spec.columns, [key]: null } }));
+    });
+    const chips = [
+      this.extra,
+      ...rules("filter", describeFilter),
+      spec.group && chip(`Grouped by ${spec.group}`, () => this.change({ group: undefined })),
+      ...rules("sort", describeSort),
+      spec.collapse &&
+        chip(`${counted(spec.collapse.length, "clade")} collapsed`, () =>
+          this.change({ collapse: [] }),
+        ),
+      ...masks,
+    ];
+    const { viewer } = this.#bench;
+    const restore = () => {
+      this.#bench.stage.dispatchEvent(new Event("restore"));
+      viewer.attempt(() => this.apply({}));
+    };
+    fill(this.element, ...chips, layout.view && button("Restore original", restore, "link"));
+    this.element.hidden = !chips.some(Boolean);
+  }
+
+  /** The server makes a view's summary only while it is asked about. */
+  async #summarise() {
+    const { viewer, stage } = this.#bench;
+    const { layout } = stage.scene;
+    this.#summary = 0;
+    const wanted = () => stage.scene.layout === layout && !viewer.signal.aborted;
+    while (layout.view && !layout.view.summarised) {
+      await pause(SUMMARY_POLL_MS);
+      if (!wanted()) return;
+      try {
+        this.#summary = (await viewer.api.post("/summary", { view: layout.view.id })).progress;
+      } catch (error) {
+        if (viewer.report(error)) return;
+      }
+      if (!wanted()) return;
+      if (this.#summary === 1) return viewer.load();
+      this.#explainWait();
+    }
+  }
+
+  #explainWait() {
+    const { viewer, stage, minimap } = this.#bench;
+    const { layout, detail } = stage.scene;
+    const text = `Summarising this view: ${Math.floor(100 * this.#summary)}%`;
+    minimap.say(offers(layout, stage.raster.backdrop) ? "" : text);
+    if (offers(layout, detail.layer)) viewer.notices.clear("summary");
+    else viewer.notices.show("summary", "note", `${text}. Zoom in to read it meanwhile.`);
+  }
+}
