@@ -11,7 +11,7 @@ import websocket
 import alignview
 from benchmarks.browser import first_paint, settle, tab
 from benchmarks.common import WORK, family, megabytes, p95, report, routes, serving, store
-from tests.files_over_http import serving_files
+from tests.helpers.files_over_http import serving_files
 
 SHAPE = ("viral", 100_000, 29_903)
 VIEWERS, SECONDS = 100, 120

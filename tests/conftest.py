@@ -10,8 +10,8 @@ import alignview
 from alignview.cli import commands
 from alignview.server.app import create_app
 from alignview.server.settings import Settings
-from tests.making import fasta
-from tests.serving import Server
+from tests.helpers.making import fasta
+from tests.helpers.serving import Server
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 

@@ -3,7 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.serving import Server, call
+from tests.helpers.serving import Server, call
 
 ROOT = Path(__file__).parent.parent
 

@@ -5,7 +5,7 @@ import io
 import numpy as np
 from PIL import Image
 
-from tests.serving import until
+from tests.helpers.serving import until
 
 FLAGS = [
     "--disable-quic",

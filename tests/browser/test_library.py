@@ -4,9 +4,9 @@ import threading
 import h5py
 from playwright.sync_api import expect
 
-from tests.making import fasta, random_cells
-from tests.serving import call, until
-from tests.test_faults import half_upload
+from tests.helpers.making import fasta, random_cells
+from tests.helpers.serving import call, until
+from tests.library.test_faults import half_upload
 
 CELLS = random_cells(1200, 900)
 

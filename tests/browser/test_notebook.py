@@ -8,9 +8,9 @@ import numpy as np
 import psutil
 from playwright.sync_api import expect
 
-from tests.browser.test_lab import answers, free_port
-from tests.making import random_cells
-from tests.serving import until
+from tests.browser.test_hosting import answers, free_port
+from tests.helpers.making import random_cells
+from tests.helpers.serving import until
 
 CELLS = random_cells(600, 700)
 SHOW = """import alignview, numpy

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.screen import COLOURS, WHITE
-from tests.making import fasta, random_cells, similar_cells
+from tests.helpers.making import fasta, random_cells, similar_cells
 
 CELLS = random_cells(1500, 2000, "ACGTACGTacgt-")
 

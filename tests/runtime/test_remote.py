@@ -1,0 +1,141 @@
+import gzip
+import json
+import os
+import subprocess
+import threading
+
+import numpy as np
+import pytest
+
+import alignview
+from alignview import AlignviewError
+from tests.conftest import FIXTURES
+from tests.helpers.files_over_http import serving_files
+from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of
+from tests.helpers.serving import COMMAND, call
+from tests.store.test_store import every_level
+
+CELLS = random_cells(2000, 3000, PROTEIN)
+
+
+@pytest.fixture
+def web(tmp_path):
+    with serving_files(tmp_path) as server:
+        yield server
+
+
+@pytest.fixture
+def store(run, write, tmp_path):
+    run("import", write(CELLS), "-o", tmp_path / "s.h5")
+    return tmp_path / "s.h5"
+
+
+def test_a_remote_store_is_read_by_range_and_equals_the_local_one(web, store):
+    remote, local = alignview.open(f"{web.url}/s.h5"), alignview.open(store)
+    assert np.array_equal(
+        remote.window(slice(900, 950), slice(2000, 2100)), CELLS[900:950, 2000:2100]
+    )
+    assert len(web.sizes) < 10
+    assert sum(web.sizes) < store.stat().st_size / 5
+    assert (remote.names(), remote.column_stats().consensus) == (
+        local.names(),
+        local.column_stats().consensus,
+    )
+    for (_, ours), (_, theirs) in zip(
+        every_level(remote._store), every_level(local._store), strict=True
+    ):
+        assert np.array_equal(ours, theirs)
+    spec = {"sort": [{"by": "identity", "to": 1}]}
+    assert remote.view(spec).names() == local.view(spec).names()
+
+
+@pytest.mark.parametrize("lines", ["", "#=GF ID x\n#=GS a AC 1\n"])
+def test_a_remote_store_has_its_stockholm_lines(web, run, write, tmp_path, lines):
+    run("import", write(f"# STOCKHOLM 1.0\n{lines}a ACGU\n//\n"), "-o", tmp_path / "s.h5")
+    text = b"".join(alignview.open(f"{web.url}/s.h5").export(format="stockholm")).decode()
+    assert text.split() == f"# STOCKHOLM 1.0 {lines} a ACGU //".split()
+
+
+def test_a_store_of_format_1_opens_remotely():
+    with serving_files(FIXTURES) as web:
+        remote, local = (
+            alignview.open(f"{web.url}/store_v1.h5"),
+            alignview.open(FIXTURES / "store_v1.h5"),
+        )
+        assert (rows_of(remote), remote.insertions(1), remote.tracks()) == (
+            rows_of(local),
+            local.insertions(1),
+            local.tracks(),
+        )
+
+
+def test_a_source_file_needs_no_ranges_and_is_imported_once(web, write, data_dir, store):
+    write(gzip.compress(fasta(CELLS[:9]).encode()), "a.fa.gz")
+    web.ranges = False
+    for _ in range(2):
+        assert np.array_equal(alignview.open(f"{web.url}/a.fa.gz").window(), CELLS[:9])
+    assert len(list(data_dir.glob("*.h5"))) == 1
+    with pytest.raises(AlignviewError, match="does not serve byte ranges"):
+        alignview.open(f"{web.url}/s.h5")
+    with pytest.raises(AlignviewError, match=r"/nothing: there is no such object"):
+        alignview.open(f"{web.url}/nothing?signature=secret")
+
+
+def test_one_slow_read_holds_up_no_other_viewer_and_times_out(web, store, start_server):
+    server = start_server(f"{web.url}/s.h5", ALIGNVIEW_MAX_STALL_SECONDS=5)
+    web.stalls, replies = lambda _: not web.stalled.is_set(), []
+    slow = threading.Thread(target=lambda: replies.append(call(f"{server.api}/tiles/cells/1/1")))
+    slow.start()
+    assert web.stalled.wait(60)
+    assert call(f"{server.api}/tiles/cells/5/5")[0] == 200
+    assert not replies
+    slow.join()
+    assert (replies[0][0], "did not answer in time" in replies[0][1]["error"]) == (424, True)
+    assert call(f"{server.api}/tiles/cells/1/1")[0] == 200
+
+
+def test_no_route_fetches_what_a_visitor_names(web, client, upload):
+    url = f"{web.url}/s.h5"
+    root = upload(["ACGT"], name=url)
+    assert client.post("/api/alignments", query_string={"from": url}).status_code == 404
+    assert client.post("/api/alignments", query_string={"name": url}, data=url).status_code == 400
+    assert (
+        client.post(f"{root}/attachments", query_string={"name": url}, data=url).status_code == 400
+    )
+    assert web.sizes == []
+
+
+def test_s3_holds_sources_and_stores(store, tmp_path):
+    import boto3
+    from moto.server import ThreadedMotoServer
+
+    moto = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    moto.start()
+    endpoint = f"http://127.0.0.1:{moto.get_host_and_port()[1]}"
+    keys = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
+    variables = {
+        "AWS_ENDPOINT_URL": endpoint,
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_DEFAULT_REGION": "us-east-1",
+    }
+    env = os.environ | variables | {name.upper(): key for name, key in keys.items()}
+
+    def command(*arguments):
+        return subprocess.run(
+            [*COMMAND, *arguments], env=env, capture_output=True, text=True, timeout=200
+        )
+
+    try:
+        s3 = boto3.client("s3", "us-east-1", endpoint_url=endpoint, **keys)
+        s3.create_bucket(Bucket="lab")
+        s3.put_object(Bucket="lab", Key="s.h5", Body=store.read_bytes())
+        s3.put_object(Bucket="lab", Key="a.fa", Body=fasta(CELLS[:9]).encode())
+        assert command("export", "s3://lab/s.h5", "--rows", "1-2").stdout == fasta(CELLS[:2])
+        assert json.loads(command("info", "s3://lab/a.fa", "--json").stdout)["rows"] == 9
+        missing = command("info", "s3://lab/none.fa")
+        assert (missing.returncode, missing.stderr) == (
+            1,
+            "s3://lab/none.fa: there is no such object. Check the address.\n",
+        )
+    finally:
+        moto.stop()
