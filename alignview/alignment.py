@@ -21,12 +21,12 @@ from alignview.core.residues import Array, Cells, ColumnStats, consensus_of
 from alignview.core.spans import Box, Span
 from alignview.mutations import amino_acids, comparison, row_changes
 from alignview.mutations.codons import of_feature, of_frame
+from alignview.rulebook import RULEBOOK
 from alignview.runtime.remote import locate
 from alignview.runtime.workspace import explained
 from alignview.search import hits
 from alignview.space import pca
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.views import making
 
 if TYPE_CHECKING:
@@ -192,7 +192,9 @@ class Alignment:
 
     def view(self, spec: Mapping[str, Any] | None = None, /, **parts: Any) -> "Alignment":
         """A view of the store, from the JSON that `POST /views` takes."""
-        return Alignment(making.make_view(self._store, {**(spec or {}), **parts}), self._library)
+        return Alignment(
+            making.make_view(RULEBOOK, self._store, {**(spec or {}), **parts}), self._library
+        )
 
     def search(
         self,
@@ -256,7 +258,7 @@ class Alignment:
         self, a: Mapping[str, Any], b: Mapping[str, Any], *, limit: int = 100
     ) -> list[Record]:
         """The store's columns that best tell the rows of two views apart."""
-        first, second = (making.make_view(self._store, dict(spec)) for spec in (a, b))
+        first, second = (making.make_view(RULEBOOK, self._store, dict(spec)) for spec in (a, b))
         return comparison.distinguishing(first, second, limit)
 
     def translate(

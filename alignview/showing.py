@@ -12,7 +12,7 @@ from alignview.core.options import ReadOptions
 from alignview.library.folder import Library
 from alignview.server.launch import Server
 from alignview.server.settings import Settings
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.views.view import View
 
 

@@ -2,9 +2,9 @@
 
 import { ApiError, isAbort, messageOf, pause } from "./client/api.js";
 import { runTask } from "./client/tasks.js";
+import { removeAlignment } from "./client/uploads.js";
 import { button, el, fill } from "./core/dom.js";
 import { State } from "./core/state.js";
-import { removeAlignment } from "./library/page.js";
 import { Notices } from "./panels/notices.js";
 import { StatusLine } from "./panels/status.js";
 import { Toolbar } from "./panels/toolbar.js";

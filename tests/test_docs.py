@@ -7,10 +7,10 @@ from pathlib import Path
 import alignview
 from alignview.cli import commands
 from alignview.core.options import EXPORT_FORMATS
+from alignview.rulebook import RULEBOOK
 from alignview.runtime.limits import Limits, variable
 from alignview.server.openapi import PATHS
 from alignview.tiles.kinds import KINDS
-from alignview.views import rules
 
 ROOT = Path(__file__).parent.parent
 
@@ -39,7 +39,8 @@ def test_every_option_route_limit_rule_and_member_is_in_its_page():
     )
     assert (
         missing(
-            "questions", [f"`{name}`" for name in (*rules.FILTERS, *rules.SORTS, *EXPORT_FORMATS)]
+            "questions",
+            [f"`{name}`" for name in (*RULEBOOK.filters, *RULEBOOK.sorts, *EXPORT_FORMATS)],
         )
         == []
     )

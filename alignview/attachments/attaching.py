@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
-from alignview.attachments import reference
+from alignview.attachments import reference, reference_file
 from alignview.attachments.attached import AttachOptions, load, text_of
 from alignview.attachments.genes import annotations
 from alignview.attachments.genes.features import genes
@@ -26,7 +26,7 @@ Report = dict[str, Any]
 _READERS: dict[str, Callable[[Store, Iterator[str], Reading, AttachOptions], Pack]] = {
     "metadata": metadata.read,
     "tree": newick.read,
-    "reference": reference.read,
+    "reference": reference_file.read,
     "annotations": annotations.read,
     "tracks": tracks.read,
 }

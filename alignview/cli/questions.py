@@ -17,7 +17,7 @@ from alignview.core.spans import Box
 
 if TYPE_CHECKING:
     from alignview.search.hits import Page
-    from alignview.store.matrix import Matrix
+    from alignview.store.reader import Matrix
 
 #: A smaller store is scanned sooner than processes start.
 PROCESSES_FROM_CELLS = 500_000_000

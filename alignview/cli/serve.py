@@ -17,7 +17,8 @@ from alignview.cli.sources import attach_all, check_readable
 from alignview.cli.terminal import progress_bar, say, warn
 from alignview.core.errors import AlignviewError, CancelledError
 from alignview.core.options import ReadOptions
-from alignview.server.settings import DEFAULT_PORT, Settings, default_data_dir
+from alignview.runtime.folders import default_data_dir
+from alignview.server.settings import DEFAULT_PORT, Settings
 
 if TYPE_CHECKING:
     from alignview.library.importer import Listener, Progress

@@ -10,8 +10,7 @@ from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 
 if TYPE_CHECKING:
-    from alignview.store.matrix import Matrix
-    from alignview.store.reader import Store
+    from alignview.store.reader import Matrix, Store
 
 
 def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Store":
@@ -28,6 +27,7 @@ def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Store":
 def viewed(store: "Store", view: str | None) -> "Matrix":
     """`view` is JSON, a file of it, or the id in a viewer's address."""
     from alignview.core.spec import ID
+    from alignview.rulebook import RULEBOOK
     from alignview.runtime.workspace import explained
     from alignview.views.making import make_view, open_view
 
@@ -35,13 +35,13 @@ def viewed(store: "Store", view: str | None) -> "Matrix":
         return store
     with explained("--view"), watching("Making the view"):
         if ID.fullmatch(view):
-            found = open_view(store, view)
+            found = open_view(RULEBOOK, store, view)
         else:
             try:
                 spec = json.loads(view if view.lstrip()[:1] in "{[" else Path(view).read_bytes())
             except (ValueError, RecursionError) as error:
                 raise AlignviewError(f"--view must be JSON: {error}.") from None
-            found = make_view(store, spec)
+            found = make_view(RULEBOOK, store, spec)
     if not all(found.shape):
         raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")
     return found

@@ -8,8 +8,7 @@ from alignview.core.options import ExportOptions
 from alignview.core.spans import Box
 from alignview.export import clustal, fasta, nexus, phylip, stockholm, tables
 from alignview.export.block import Block
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 
 #: Each format's file extension and media type.
 FILE_TYPES = {

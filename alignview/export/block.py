@@ -7,7 +7,7 @@ import numpy as np
 
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Box, Span
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 
 ROWS_AT_ONCE = 1 << 14
 ONE_GAP = bytes.maketrans(b".~", b"--")

@@ -10,7 +10,7 @@ from alignview.core.spans import Box, Span
 from alignview.export.block import ONE_GAP, Block, Starts, as_written
 from alignview.export.headers import Headers
 from alignview.sequences.insertions import Insertions
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 
 
 def _starts(headers: Callable[[Span], list[str]]) -> Starts:

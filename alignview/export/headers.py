@@ -10,7 +10,7 @@ from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.runtime import progress
 from alignview.sequences.insertions import Insertions
 from alignview.store.gather import gather
-from alignview.store.matrix import BAND_CELLS
+from alignview.store.reader import BAND_CELLS
 
 _KEPT, _EMPTY = -2, -1
 

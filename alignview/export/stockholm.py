@@ -12,7 +12,7 @@ from alignview.core.spans import Span
 from alignview.export import structure
 from alignview.export.block import ROWS_AT_ONCE, Block, as_written
 from alignview.export.labels import Labels
-from alignview.store.matrix import BAND_CELLS
+from alignview.store.reader import BAND_CELLS
 
 #: Room for "#=GR " and a tag, beside a name.
 _TAG_ROOM = 12

@@ -6,7 +6,7 @@ from alignview.core.errors import printable
 from alignview.core.records import split_header
 from alignview.core.residues import Array
 from alignview.core.spans import Span
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 
 LINES_AT_ONCE = 16384
 

@@ -35,10 +35,10 @@ from alignview.formats.archives import peek
 from alignview.library.importer import Import, Listener, Progress, Source, source_at
 from alignview.library.jobs import OwnJob, live_jobs
 from alignview.runtime import memory, workspace
+from alignview.runtime.folders import default_data_dir
 from alignview.runtime.limits import Limits, variable
 from alignview.runtime.remote import Remote, locate
 from alignview.runtime.workspace import explained, read_json, write_json
-from alignview.server.settings import default_data_dir
 from alignview.store.disk import publish
 from alignview.store.reader import SIGNATURE, Store
 from alignview.store.sidecar import SUFFIX

@@ -24,11 +24,10 @@ from alignview.runtime.limits import Limits
 from alignview.runtime.remote import Remote
 from alignview.runtime.workspace import Workspace, explained
 from alignview.store.disk import publish
-from alignview.store.reader import SIGNATURE, Store
+from alignview.store.reader import PREVIEW, SIGNATURE, Store
 from alignview.store.sidecar import SUFFIX
 from alignview.store.writer import Writer, write_store
 
-PREVIEW = "preview.h5"
 PREVIEW_CELLS = 8_000_000
 PREVIEW_COLUMNS = 250_000
 PREVIEW_ROWS = 10_000

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from alignview.core.errors import CancelledError
-from alignview.library.importer import PREVIEW, Progress
+from alignview.library.importer import Progress
 from alignview.runtime import workspace
 from alignview.runtime.workspace import Workspace, read_json, write_json
+from alignview.store.reader import PREVIEW
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,8 +13,7 @@ from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
 from alignview.mutations.codons import Codons, of_feature
 from alignview.mutations.translation import CHANGED, SAME, SYNONYMOUS, UNKNOWN, Translation
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.store.scan import bands, scan
 
 #: By byte. No change is named to or from an amino acid that is not certain.

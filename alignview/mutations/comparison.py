@@ -8,7 +8,7 @@ from alignview.core.errors import AlignviewError
 from alignview.core.residues import STANDARD
 from alignview.core.spans import Span
 from alignview.runtime import progress
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 
 STRIP = 1 << 16
 

@@ -15,11 +15,12 @@ from alignview.alignment import Alignment
 from alignview.core.errors import AlignviewError
 from alignview.core.spans import Span
 from alignview.library.folder import Library
+from alignview.rulebook import RULEBOOK
 from alignview.server import bundle
 from alignview.server.app import create_app
 from alignview.server.service import matrix_of
 from alignview.server.settings import Settings
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.tiles.session import Session
 from alignview.views import selections
 from alignview.views.making import make_view, open_view
@@ -53,7 +54,7 @@ class Viewer(anywidget.AnyWidget):
         The attribute `selected_cols` has the selected columns, as a slice of those.
         """
         store, state = self._library.store(self._alignment), self._state()
-        shown: Matrix = open_view(store, state["view"]) if "view" in state else store
+        shown: Matrix = open_view(RULEBOOK, store, state["view"]) if "view" in state else store
         if "chosen" in state:
             chosen = state["chosen"]
         elif "select" in state:
@@ -63,7 +64,7 @@ class Viewer(anywidget.AnyWidget):
             return None
         spec = dict(getattr(shown, "spec", {}))
         spec["filter"] = [*spec.get("filter", []), {"by": "selection", "id": chosen}]
-        return Alignment(make_view(store, spec), self._library)
+        return Alignment(make_view(RULEBOOK, store, spec), self._library)
 
     @property
     def selected_cols(self) -> slice:

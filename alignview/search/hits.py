@@ -18,7 +18,7 @@ from alignview.search.matching import Matcher
 from alignview.search.motifs import Motif
 from alignview.search.ungapped import Ungapped
 from alignview.sequences.insertions import Insertions
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.store.scan import SLICE_CELLS, scan
 
 Hit = dict[str, int | str]

@@ -1,6 +1,7 @@
 """Finding and ordering rows by their names."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,8 +9,11 @@ from alignview.core.errors import AlignviewError
 from alignview.core.records import name_in
 from alignview.core.residues import Array
 from alignview.core.spans import Span
+from alignview.core.spec import Part
 from alignview.runtime import progress
 from alignview.store.reader import Store
+from alignview.store.sidecar import Pack
+from alignview.views.rules import Values
 
 ROWS_AT_ONCE = 1 << 16
 SORT_BYTES = 128 << 20
@@ -60,7 +64,7 @@ def among(store: Store, names: Sequence[str]) -> Array:
     return np.concatenate([np.fromiter(piece, bool) for piece in flags])
 
 
-def ranks(store: Store) -> Array:
+def _ranks(store: Store) -> Array:
     """Each row's place among the names in order of code points. Equal names share one."""
     count = store.shape[0]
     rank, start, width = np.zeros(count, np.int64), 0, max(8, min(64, SORT_BYTES // count))
@@ -77,3 +81,16 @@ def ranks(store: Store) -> Array:
         start += width
         if start >= longest or rank.max() == count - 1:
             return rank
+
+
+def sort_key(store: Store, _: Part) -> Values:
+    def compute() -> Pack:
+        return Pack({"ranks": _ranks(store)})
+
+    return lambda: store.sidecar.cached("names", compute).arrays["ranks"]
+
+
+def row_filter(store: Store, part: Part) -> Values:
+    if part.has("in"):
+        return partial(among, store, part.items("in", str))
+    return partial(containing, store, part.text("contains"), part.flag("descriptions"))

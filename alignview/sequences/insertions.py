@@ -7,7 +7,7 @@ import numpy as np
 
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 
 _LETTERS = string.ascii_lowercase.encode()
 

@@ -9,8 +9,7 @@ from alignview.core.residues import GAPS, Array, Cells, canonical_table, gap_mas
 from alignview.core.spans import Span
 from alignview.sequences.insertions import Insertions
 from alignview.sequences.reference import Numbered
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.store.scan import per_row, slices
 from alignview.store.sidecar import Pack
 

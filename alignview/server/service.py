@@ -13,9 +13,10 @@ from alignview.core.errors import AlignviewError, ConflictError, quoted
 from alignview.core.spans import Box, Span
 from alignview.core.spec import Part
 from alignview.library.folder import Library
+from alignview.rulebook import RULEBOOK
 from alignview.runtime.limits import variable
 from alignview.server.settings import Settings
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.tiles.layout import revision_of
 from alignview.views.making import open_view
 
@@ -41,7 +42,7 @@ def matrix_of(alignment_id: str, preview: bool = False) -> Matrix:
     """The alignment, or the view of it that the request names."""
     view_id = request.args.get("view")
     store = service().library.store(alignment_id, preview and not view_id)
-    matrix: Matrix = open_view(store, view_id) if view_id else store
+    matrix: Matrix = open_view(RULEBOOK, store, view_id) if view_id else store
     if not all(matrix.shape):
         raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")
     if "revision" in request.args and request.args["revision"] != revision_of(matrix):

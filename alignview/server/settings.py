@@ -1,19 +1,10 @@
-"""How a server is set up, and where the library lives."""
+"""How a server is set up."""
 
 import ipaddress
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-
-from platformdirs import user_data_path
 
 DEFAULT_PORT = 5151
-
-
-def default_data_dir() -> Path:
-    chosen = os.environ.get("ALIGNVIEW_DATA_DIR")
-    return Path(chosen) if chosen else user_data_path("alignview", appauthor=False)
 
 
 def is_loopback(host: str) -> bool:

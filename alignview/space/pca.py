@@ -10,8 +10,7 @@ from alignview.core.spans import Span
 from alignview.runtime import progress
 from alignview.runtime.memory import kept
 from alignview.store.gather import gather
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.store.scan import bands, per_row, scan
 from alignview.store.sidecar import Pack
 
@@ -140,39 +139,3 @@ def _computed(store: Store) -> Pack:
 @kept(4)
 def space_of(store: Store) -> Pack:
     return store.sidecar.cached("space", partial(_computed, store))
-
-
-def similarity_ranks(store: Store) -> Array:
-    pack = store.sidecar.cached("similarity", lambda: Pack({"ranks": _seriated(store)}))
-    return pack.arrays["ranks"]
-
-
-def _seriated(store: Store) -> Array:
-    """Split the points again and again across their longest axis, where they part most cleanly."""
-    points = space_of(store).arrays["coordinates"]
-    order, smallest = np.arange(len(points)), max(2, len(points) // 4000)
-    pending = [(0, len(points), 0)]
-    while pending:
-        start, end, depth = pending.pop()
-        progress.report(start / len(points))
-        cloud = points[order[start:end]]
-        cloud -= cloud.mean(axis=0)
-        axis = np.linalg.eigh(cloud.T @ cloud)[1][:, -1]
-        # The side that is nearer to the rows above goes first.
-        above = (
-            points[order[start - 1]] - points[order[start:end]].mean(axis=0)
-            if start
-            else -axis * np.sign(axis.sum())
-        )
-        along = cloud @ (axis if above @ axis <= 0 else -axis)
-        ranked = np.argsort(along, kind="stable")
-        order[start:end] = order[start:end][ranked]
-        if end - start > smallest and depth < 60 and np.ptp(along) > 1e-5:
-            # Otsu's cut: the most variance between the two sides.
-            sums, sizes = (
-                np.cumsum(along[ranked], dtype=np.float64)[:-1],
-                np.arange(1.0, end - start),
-            )
-            cut = start + 1 + int((sums**2 / (sizes * (end - start - sizes))).argmax())
-            pending += [(cut, end, depth + 1), (start, cut, depth + 1)]
-    return np.argsort(order)

@@ -9,7 +9,7 @@ import numpy as np
 from alignview.core.residues import Array
 from alignview.core.spans import Box, Span, power_of_two
 from alignview.runtime import cluster, progress
-from alignview.store.matrix import BAND_CELLS, Matrix
+from alignview.store.reader import BAND_CELLS, Matrix
 
 Result = TypeVar("Result")
 #: A slice of a band this large stays in the processor's cache through several passes.

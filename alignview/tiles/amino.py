@@ -9,7 +9,7 @@ from alignview.mutations import codons as coding
 from alignview.mutations.amino_acids import Comparison, compare
 from alignview.mutations.codons import Codons
 from alignview.runtime.memory import kept
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.views.view import View
 
 #: In a key, the six frames come before the features.
@@ -20,8 +20,8 @@ FRAME_MARGIN = 256
 
 def _compared(codons: Codons, matrix: Matrix, rows: Span) -> Comparison:
     wanted = matrix.store_rows(rows.indices)
-    if isinstance(matrix, View) and matrix.copy and matrix.shape[1] == matrix.base.shape[1]:
-        return compare(codons, codons.translate(wanted, matrix.copy, rows.indices))
+    if isinstance(matrix, View) and matrix.summary and matrix.shape[1] == matrix.base.shape[1]:
+        return compare(codons, codons.translate(wanted, matrix.summary, rows.indices))
     return compare(codons, codons.translate(wanted))
 
 

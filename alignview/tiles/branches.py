@@ -11,8 +11,8 @@ from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.core.spec import Part, short_id
 from alignview.runtime.memory import kept
-from alignview.store.matrix import Matrix
 from alignview.store.packed_text import PackedTexts
+from alignview.store.reader import Matrix
 from alignview.store.sidecar import Pack
 from alignview.views.view import View
 

@@ -13,11 +13,11 @@ from alignview.core.errors import NotFoundError
 from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, ColumnStats, column_stats, consensus_of
 from alignview.core.spans import Box, Span, blocks_in
+from alignview.rulebook import RULEBOOK
 from alignview.sequences.reference import Numbered
 from alignview.store.grid import deflate
 from alignview.store.levels import factor
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.tiles import amino as amino_tiles
 from alignview.tiles import branches
 from alignview.views import selections
@@ -154,7 +154,7 @@ def field(matrix: Matrix, level: Levels, box: Box) -> Content:
 
 def group(matrix: Matrix, level: Levels, box: Box) -> Content:
     """The statistics of another view's rows, in this one's columns."""
-    store, other = matrix.base, open_view(matrix.base, str(level[0]))
+    store, other = matrix.base, open_view(RULEBOOK, matrix.base, str(level[0]))
     counts = count_rows(store, other.ascending, matrix.store_cols(box.cols.indices))
     stats = column_stats(store.symbols, counts, max(1, other.shape[0]), store.alphabet)
     return _json(stats_as_lists(stats) | {"rows": other.shape[0]})

@@ -10,7 +10,7 @@ from alignview.attachments.tables import metadata
 from alignview.core.errors import NotFoundError, quoted
 from alignview.core.spans import Box, Span
 from alignview.store.levels import top_level
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.tiles import content
 from alignview.tiles.content import Content, Levels
 

@@ -11,10 +11,9 @@ from alignview.attachments.tables import metadata
 from alignview.core.options import ATTACHMENTS
 from alignview.core.residues import STANDARD
 from alignview.core.spec import short_id
-from alignview.library.importer import PREVIEW
 from alignview.runtime.assets import schemes
 from alignview.runtime.workspace import SUFFIX
-from alignview.store.matrix import Matrix
+from alignview.store.reader import PREVIEW, Matrix
 from alignview.tiles import branches
 from alignview.tiles.kinds import KINDS, extents
 from alignview.views.view import View
@@ -65,7 +64,12 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "provisional": str(store.path).endswith(f"{SUFFIX}{os.sep}{PREVIEW}"),
         "warnings": store.warnings,
         "view": view
-        and {"id": view.id, "spec": view.spec, "summarised": bool(view.copy), "whole": view.whole},
+        and {
+            "id": view.id,
+            "spec": view.spec,
+            "summarised": bool(view.summary),
+            "whole": view.whole,
+        },
         "extents": {word: list(map(astuple, extents(word, matrix))) for word in KINDS},
         "top_level": KINDS["overview"].top(matrix),
         "tracks": store.track_names,

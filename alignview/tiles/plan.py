@@ -6,7 +6,7 @@ from typing import Any
 
 from alignview.core.errors import AlignviewError
 from alignview.core.spans import Box, Span
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.tiles.kinds import Layer
 from alignview.tiles.viewport import Urgency, Velocity, buffer_around
 

@@ -5,7 +5,7 @@ from collections import deque
 from typing import Any
 
 from alignview.core.errors import AlignviewError
-from alignview.store.matrix import Matrix
+from alignview.store.reader import Matrix
 from alignview.tiles.kinds import frame
 from alignview.tiles.layout import revision_of
 from alignview.tiles.plan import is_whole, plan

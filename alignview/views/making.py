@@ -12,22 +12,23 @@ from alignview.runtime.memory import kept
 from alignview.runtime.workspace import explained, read_json, write_json
 from alignview.store.reader import Store
 from alignview.store.sidecar import Pack
-from alignview.views import rules
-from alignview.views.summary import copy_path, find_copy
+from alignview.views.plan import Plan, attachments_used
+from alignview.views.rules import Rulebook
+from alignview.views.summary import find_summary, summary_path
 from alignview.views.view import View
 
 
-def make_view(store: Store, given: object) -> View:
+def make_view(rulebook: Rulebook, store: Store, given: object) -> View:
     try:
         spec = canonical(given)
     except RecursionError:
         raise AlignviewError("The view is nested too deeply.") from None
-    rules.Plan(store, Part(spec, ""))
+    Plan(rulebook, store, Part(spec, ""))
     # Filters combine with AND, so their order is no part of the view.
     view_id = short_id(
         spelt(spec | {"filter": sorted(map(spelt, spec.get("filter", [])))}).encode()
     )
-    view = _opened(store, view_id, json.dumps(spec))
+    view = _opened(rulebook, store, view_id, json.dumps(spec))
     path = store.sidecar.saved / f"view_{view_id}.json"
     if not path.exists():
         with explained(store.name):
@@ -36,34 +37,36 @@ def make_view(store: Store, given: object) -> View:
     return view
 
 
-def open_view(store: Store, view_id: str) -> View:
+def open_view(rulebook: Rulebook, store: Store, view_id: str) -> View:
     spec = (
         read_json(store.sidecar.saved / f"view_{view_id}.json") if ID.fullmatch(view_id) else None
     )
     if spec is None:
         raise NotFoundError("This alignment has no such view. Make the view again.")
-    return _opened(store, view_id, json.dumps(spec))
+    return _opened(rulebook, store, view_id, json.dumps(spec))
 
 
-def _opened(store: Store, view_id: str, text: str) -> View:
-    stamps = [store.sidecar.stamp(kind) for kind in rules.attachments_used(json.loads(text))]
+def _opened(rulebook: Rulebook, store: Store, view_id: str, text: str) -> View:
+    stamps = [store.sidecar.stamp(kind) for kind in attachments_used(json.loads(text))]
     # An earlier release may have cached this view by lengths that left insertions out.
     counting = " insertions" if store.insertions and '"length"' in text else ""
     key = short_id(f"{view_id} {stamps}{counting}".encode())
-    return _loaded(store, view_id, text, key, copy_path(store, key).exists())
+    return _loaded(rulebook, store, view_id, text, key, summary_path(store, key).exists())
 
 
 @kept(16)
-def _loaded(store: Store, view_id: str, text: str, key: str, _copied: bool) -> View:
+def _loaded(
+    rulebook: Rulebook, store: Store, view_id: str, text: str, key: str, _copied: bool
+) -> View:
     spec = json.loads(text)
-    arrays = store.sidecar.cached(f"view_{key}", lambda: _computed(store, spec)).arrays
+    arrays = store.sidecar.cached(f"view_{key}", lambda: _computed(rulebook, store, spec)).arrays
     return View(
-        store, view_id, spec, key, arrays["rows"], arrays.get("cols"), find_copy(store, key)
+        store, view_id, spec, key, arrays["rows"], arrays.get("cols"), find_summary(store, key)
     )
 
 
-def _computed(store: Store, spec: dict[str, Any]) -> Pack:
-    plan = rules.Plan(store, Part(spec, ""))
+def _computed(rulebook: Rulebook, store: Store, spec: dict[str, Any]) -> Pack:
+    plan = Plan(rulebook, store, Part(spec, ""))
     kept = np.ones(store.shape[0], bool)
     for mask in plan.filters:
         kept &= mask()

@@ -14,9 +14,9 @@ from alignview.runtime.parallel import WORKERS
 from alignview.store import levels
 from alignview.store.counting import Tally, add_tally, by_symbol, tally
 from alignview.store.gather import gather, groups
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.store.scan import bands, scan
+from alignview.views.summary import summarised
 
 #: Rows of a view lie in many of the store's tiles, so its own tiles are low.
 TILE_SHAPE = (64, 256)
@@ -55,7 +55,7 @@ def count_rows(store: Store, rows: Array, cols: Array) -> Array:
 
 
 class View(Matrix):
-    """Cells and counts are gathered from the store. Overviews need `copy`: see `summarise`."""
+    """Cells and counts are gathered from the store. Overviews need its `summary`."""
 
     def __init__(
         self,
@@ -65,13 +65,13 @@ class View(Matrix):
         key: str,
         rows: Array,
         cols: Array | None,
-        copy: Store | None = None,
+        summary: Store | None = None,
     ) -> None:
         self._base, self.id, self.spec, self.key = base, view_id, spec, key
-        self.rows, self._cols, self.copy = rows, cols, copy
+        self.rows, self._cols, self.summary = rows, cols, summary
         self.shape = (len(rows), base.shape[1] if cols is None else len(cols))
-        self.tile_shape = copy.tile_shape if copy else TILE_SHAPE
-        self.revision = f"{base.revision}-{key}-{int(copy is not None)}"
+        self.tile_shape = summary.tile_shape if summary else TILE_SHAPE
+        self.revision = f"{base.revision}-{key}-{int(summary is not None)}"
         #: Whether it only reorders the rows, and so has the store's consensus.
         self.whole = self.shape == base.shape
         self._counted: Callable[[int], Array] = lru_cache(64)(self._count_strip)
@@ -81,7 +81,7 @@ class View(Matrix):
         return self._base
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return View, (self.base, self.id, self.spec, self.key, self.rows, self._cols, self.copy)
+        return View, (self.base, self.id, self.spec, self.key, self.rows, self._cols, self.summary)
 
     @cached_property
     def ascending(self) -> Array:
@@ -108,24 +108,22 @@ class View(Matrix):
         return np.asarray(places[store_rows])
 
     def sequential(self) -> Matrix:
-        from alignview.views.summary import summarised
-
-        if self.copy:
-            return self.copy
+        if self.summary:
+            return self.summary
         # A store of few bands is no slower to read out of order.
         if self.in_store_order or self.base.shape[0] <= WORKERS * self.base.tile_shape[0]:
             return self
-        return summarised(self)
+        return summarised(self, self.key)
 
     def cells(self, rows: Span, cols: Span) -> Cells:
-        if self.copy:
-            return self.copy.cells(rows, cols)
+        if self.summary:
+            return self.summary.cells(rows, cols)
         on_screen = len(cols) <= 2 * TILE_SHAPE[1] and len(rows) <= 1024
         tile = partial(_inflated, self.base) if on_screen else None
         return gather(self.base, self.store_rows(rows.indices), self.store_cols(cols.indices), tile)
 
     def packed_tile(self, down: int, across: int) -> bytes | None:
-        return self.copy.packed_tile(down, across) if self.copy else None
+        return self.summary.packed_tile(down, across) if self.summary else None
 
     def _count_strip(self, index: int) -> Array:
         return self._count(Span.block(index, COUNTED_TOGETHER, self.shape[1]))
@@ -135,10 +133,12 @@ class View(Matrix):
         return count_rows(self.base, rows, self.store_cols(cols.indices))
 
     def counts(self, cols: Span) -> Array:
-        if self.copy:
-            # The copy knows only the symbols that it holds.
+        if self.summary:
+            # The summary knows only the symbols that it holds.
             counts = np.zeros((len(self.base.symbols), len(cols)), np.uint32)
-            counts[[self.base.symbols.index(s) for s in self.copy.symbols]] = self.copy.counts(cols)
+            counts[[self.base.symbols.index(s) for s in self.summary.symbols]] = (
+                self.summary.counts(cols)
+            )
             return counts
         strips = cols.blocks(COUNTED_TOGETHER)
         if len(strips) != 1:
@@ -148,11 +148,13 @@ class View(Matrix):
 
     def offers(self, level: levels.Level) -> bool:
         """Whether an overview level can be had now. The page has the same rule."""
-        return bool(self.copy) or (self.whole and (level[1] >= levels.FIRST_STORED or not level[0]))
+        return bool(self.summary) or (
+            self.whole and (level[1] >= levels.FIRST_STORED or not level[0])
+        )
 
     def overview(self, level: levels.Level, rows: Span, cols: Span) -> Array:
-        if self.copy:
-            return self.copy.overview(level, rows, cols)
+        if self.summary:
+            return self.summary.overview(level, rows, cols)
         if not self.offers(level):
             raise _unsummarised()
         # The store's levels that reduce columns only have a line for each row, in any order.
@@ -182,9 +184,9 @@ class View(Matrix):
             yield places, self.base.overview((0, j), rows, cols)[:, offsets]
 
     def profile(self, steps: int, blocks: Span) -> Array:
-        if not self.copy and not self.whole:
+        if not self.summary and not self.whole:
             raise _unsummarised()
-        return (self.copy or self.base).profile(steps, blocks)
+        return (self.summary or self.base).profile(steps, blocks)
 
 
 def _unsummarised() -> ConflictError:

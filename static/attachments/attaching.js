@@ -1,8 +1,7 @@
 /** Attaching and removing files, by the picker or by dropping them on the viewer. */
 
 import { ApiError } from "../client/api.js";
-import { button, el, field, fill, iconButton, section, select } from "../core/dom.js";
-import { acceptDrops } from "../library/page.js";
+import { acceptDrops, button, el, field, fill, iconButton, section, select } from "../core/dom.js";
 import { chooseRow } from "./genes/choose_row.js";
 
 /** @import { Workbench } from "../workbench.js" */

@@ -64,3 +64,11 @@ export class Uploads {
     return upload;
   }
 }
+
+/** Delete an alignment, or cancel its import and upload. @param {import("../types.js").Host} host @param {string} id */
+export async function removeAlignment({ api, uploads }, id) {
+  const upload = uploads?.running.get(id);
+  if (upload) upload.cancelled = true;
+  await api.of(id).request("", {}, { method: "DELETE" });
+  upload?.cancel();
+}

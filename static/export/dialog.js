@@ -1,8 +1,7 @@
 /** The export dialog: sequences, statistics and figures. */
 
 import { messageOf, withQuery } from "../client/api.js";
-import { checkbox, el, field, fill, iconButton, select, showDialog } from "../core/dom.js";
-import { form } from "../views/tab.js";
+import { checkbox, el, field, fill, form, iconButton, select, showDialog } from "../core/dom.js";
 
 /**
  * @import { Query } from "../client/api.js"

@@ -1,7 +1,17 @@
 /** The library page: add an alignment, open one, delete one. */
 
 import { messageOf } from "../client/api.js";
-import { button, el, fill, icon, iconButton, section, showDialog } from "../core/dom.js";
+import { removeAlignment } from "../client/uploads.js";
+import {
+  acceptDrops,
+  button,
+  el,
+  fill,
+  icon,
+  iconButton,
+  section,
+  showDialog,
+} from "../core/dom.js";
 import { alphabetName, percent, whole } from "../core/numbers.js";
 import { Notices } from "../panels/notices.js";
 import { readingOptions } from "./reading.js";
@@ -282,28 +292,4 @@ export class LibraryPage {
     }
     this.#refresh();
   }
-}
-
-/** Delete an alignment, or cancel its import and upload. @param {Host} host @param {string} id */
-export async function removeAlignment({ api, uploads }, id) {
-  const upload = uploads?.running.get(id);
-  if (upload) upload.cancelled = true;
-  await api.of(id).request("", {}, { method: "DELETE" });
-  upload?.cancel();
-}
-
-/** @param {HTMLElement} element @param {(files: File[]) => void} take */
-export function acceptDrops(element, take) {
-  element.addEventListener("dragover", (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    element.classList.add("dropping");
-  });
-  element.addEventListener("dragleave", () => element.classList.remove("dropping"));
-  element.addEventListener("drop", (event) => {
-    element.classList.remove("dropping");
-    if (!event.dataTransfer?.files.length) return;
-    event.preventDefault();
-    take([...event.dataTransfer.files]);
-  });
 }

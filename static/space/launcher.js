@@ -1,36 +1,10 @@
-/** The button for sequence space, whose code is loaded only when it is opened; and its brushes. */
+/** The button for sequence space, whose code is loaded only when it is opened. */
 
-import { CATEGORIES } from "../attachments/tables/shades.js";
 import { iconButton } from "../core/dom.js";
-import { fillMarked, rowLevel } from "../views/selection.js";
+import { rowLevel } from "../views/selection.js";
+import { brushesOf, brushTrack } from "./brushes.js";
 
-/**
- * @import { Track } from "../stage/stage.js"
- * @import { Scene } from "../types.js"
- * @import { Workbench } from "../workbench.js"
- */
-
-export const BRUSHES = [5, 2, 3, 1, 6, 4].map((index) => CATEGORIES[index]);
-
-/** The ids of the brushed selections. A later one covers an earlier. @param {Scene} scene */
-export const brushesOf = ({ state }) =>
-  state
-    .get("brushes")
-    .split(",")
-    .filter((id) => /^\d{15}$/.test(id))
-    .slice(0, BRUSHES.length);
-
-/** @type {Track} */
-const brushTrack = {
-  name: "Brushed rows",
-  size: 8,
-  paint(pen, scene) {
-    for (const [at, id] of brushesOf(scene).entries()) {
-      pen.fillStyle = BRUSHES[at];
-      fillMarked(pen, scene, id, 0.75 * pen.canvas.width);
-    }
-  },
-};
+/** @import { Workbench } from "../workbench.js" */
 
 /** @param {Workbench} bench */
 export function installSpace(bench) {

@@ -6,10 +6,10 @@ import { button, el, fill, iconButton, pointIn, say, select, setChoices } from "
 import { counted, percent, whole } from "../core/numbers.js";
 import { download } from "../export/dialog.js";
 import { showPlace } from "../panels/goto.js";
+import { BRUSHES, brushesOf } from "./brushes.js";
 import { Cloud } from "./cloud.js";
 import { colourChoices, colouring, colourRule } from "./colouring.js";
 import { TourControls } from "./controls.js";
-import { BRUSHES, brushesOf } from "./launcher.js";
 import { Plot } from "./plot.js";
 
 /**

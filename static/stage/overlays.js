@@ -1,7 +1,7 @@
 /** What is drawn over the cells. All lengths are in device pixels. */
 
 import { css } from "../core/colour.js";
-import { ticks } from "../tracks/ruler.js";
+import { ticks } from "./ticks.js";
 
 /** @import { Box, Pen, Scene } from "../types.js" */
 

@@ -1,6 +1,16 @@
 /** The controls that sort and filter rows, and hide columns. */
 
-import { button, checkbox, el, field, fill, section, select, setChoices } from "../core/dom.js";
+import {
+  button,
+  checkbox,
+  el,
+  field,
+  fill,
+  form,
+  section,
+  select,
+  setChoices,
+} from "../core/dom.js";
 import { columnNumber, referenceOf, referenceRow } from "../stage/numbering.js";
 
 /**
@@ -49,15 +59,6 @@ function subjectControl({ stage, selection }, label, changed) {
         : { by };
   };
   return { menu, extra, rule };
-}
-
-/** @param {() => void} submit @param {...import("../core/dom.js").Child} children */
-export function form(submit, ...children) {
-  const onsubmit = (/** @type {Event} */ event) => {
-    event.preventDefault();
-    submit();
-  };
-  return el("form", { onsubmit }, ...children);
 }
 
 /** @param {Workbench} bench */

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 from PIL import Image
+from playwright.sync_api import expect
 
 from tests.helpers.serving import until
 
@@ -88,3 +89,14 @@ class Screen:
         table = np.array([colours.get(chr(byte).upper(), WHITE) for byte in range(128)])
         assert len(rows) and len(cols)
         return np.array_equal(pixels[np.ix_(ys, xs)], table[cells[np.ix_(rows, cols)]])
+
+
+def find(screen, text):
+    box = screen.page.get_by_label("Find", exact=True)
+    box.fill(text)
+    box.press("Enter")
+
+
+def shows(screen, text):
+    expect(screen.page.locator(".status")).to_contain_text(text)
+    return screen.settled()

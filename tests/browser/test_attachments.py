@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_views import find, shows
+from tests.browser.screen import find, shows
 from tests.helpers.annotating import REF, cds
 from tests.helpers.making import fasta
 

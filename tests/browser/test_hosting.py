@@ -1,5 +1,4 @@
 import shutil
-import socket
 import subprocess
 
 import pytest
@@ -7,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.helpers.files_over_http import Handler, serving_files
 from tests.helpers.making import random_cells
-from tests.helpers.serving import until
+from tests.helpers.serving import answers, free_port, until
 
 CELLS = random_cells(6000, 900)
 NGINX = """
@@ -30,16 +29,6 @@ http {{
   }}
 }}
 """
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-def answers(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @pytest.mark.skipif(not shutil.which("nginx"), reason="nginx is not on the PATH")

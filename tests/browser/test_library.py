@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.helpers.making import fasta, random_cells
 from tests.helpers.serving import call, until
-from tests.library.test_faults import half_upload
+from tests.helpers.uploading import half_upload
 
 CELLS = random_cells(1200, 900)
 

@@ -8,9 +8,8 @@ import numpy as np
 import psutil
 from playwright.sync_api import expect
 
-from tests.browser.test_hosting import answers, free_port
 from tests.helpers.making import random_cells
-from tests.helpers.serving import until
+from tests.helpers.serving import answers, free_port, until
 
 CELLS = random_cells(600, 700)
 SHOW = """import alignview, numpy

@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 from scipy.linalg import subspace_angles
 from scipy.special import betainc
 
-from tests.browser.test_views import shows
+from tests.browser.screen import shows
+from tests.helpers.making import family
 from tests.helpers.serving import call, until
-from tests.space.test_space import family
 
 TEXT = family(1500, 400)[0]
 PANEL = "document.querySelector('.space')?.panel"

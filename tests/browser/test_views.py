@@ -3,21 +3,11 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
+from tests.browser.screen import find, shows
 from tests.helpers.making import fasta, random_cells, texts
 
 CELLS = random_cells(700, 900, "ACGTACGT-")
 ROWS = texts(CELLS)
-
-
-def find(screen, text):
-    box = screen.page.get_by_label("Find", exact=True)
-    box.fill(text)
-    box.press("Enter")
-
-
-def shows(screen, text):
-    expect(screen.page.locator(".status")).to_contain_text(text)
-    return screen.settled()
 
 
 def click_name(screen, row):

@@ -7,7 +7,7 @@ from Bio import Align, AlignIO, SeqIO
 from PIL import Image
 
 from alignview import AlignviewError
-from alignview.store import matrix
+from alignview.store import reader
 from tests.browser.screen import COLOURS
 from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of, texts
 
@@ -21,7 +21,7 @@ def exported(alignment, *arguments, **options):
 @pytest.mark.parametrize("kind", ["fasta", "clustal", "stockholm", "phylip", "nexus"])
 @pytest.mark.parametrize("letters", ["ACGTacgt-.N", PROTEIN + "--X*", PROTEIN + "UO-"])
 def test_biopython_and_alignview_read_back_each_format(load, monkeypatch, kind, letters):
-    monkeypatch.setattr(matrix, "PIECE_CELLS", 64 if "N" in letters[-1] else 1 << 20)
+    monkeypatch.setattr(reader, "PIECE_CELLS", 64 if "N" in letters[-1] else 1 << 20)
     rows = texts(random_cells(8, 150, letters))
     data = exported(load(fasta(rows, AWKWARD), format="fasta"), cols=slice(5, 140), format=kind)
     expected = [row[5:140].replace(".", "-").upper() for row in rows]

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from benchmarks.make_alignment import KINDS, records
+
 DNA, PROTEIN = "ACGT", "ACDEFGHIKLMNPQRSTVWY"
 
 
@@ -61,3 +63,10 @@ def slow_overview(cells, consensus, standard, level):
     for axis, steps in enumerate(level, 1):
         planes = np.add.reduceat(planes, range(0, planes.shape[axis], 4**steps), axis)
     return planes
+
+
+def family(rows, columns):
+    headers, cells = zip(*records(KINDS["dna"], rows, columns, 0), strict=True)
+    return fasta([row.decode() for row in cells], list(headers)), np.array(
+        [h.split("=")[1] for h in headers]
+    )

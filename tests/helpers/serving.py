@@ -1,6 +1,7 @@
 """Real servers and commands, in processes of their own on loopback."""
 
 import json
+import socket
 import struct
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import psutil
+import websocket
 
 COMMAND = [sys.executable, "-m", "alignview"]
 
@@ -91,3 +93,19 @@ def has_ended(process):
         return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() == 1
     except psutil.NoSuchProcess:
         return True
+
+
+def connect(server, **options):
+    ws = websocket.create_connection(f"{server.api}/stream".replace("http", "ws"), 30, **options)
+    assert json.loads(ws.recv())["type"] == "hello"
+    return ws
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def answers(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -3,7 +3,6 @@
 import gzip
 import os
 import resource
-import socket
 import subprocess
 import time
 from contextlib import suppress
@@ -12,11 +11,9 @@ import pytest
 
 import alignview
 from alignview.library.folder import Library
-from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of
+from tests.helpers.making import fasta, rows_of
 from tests.helpers.serving import COMMAND, call, until
-
-ALL = "/api/alignments"
-LARGE = fasta(random_cells(12_000, 500, PROTEIN)).encode()
+from tests.helpers.uploading import ALL, LARGE, half_upload, statuses
 
 
 def leftovers(folder):
@@ -105,19 +102,6 @@ def test_two_imports_of_one_file_leave_one_store(write, data_dir):
     assert first == second
     (store,) = data_dir.iterdir()
     assert alignview.open(store).shape == (12_000, 500)
-
-
-def half_upload(server, query):
-    """An upload that has sent most of its bytes, and waits."""
-    connection = socket.create_connection(("127.0.0.1", server.port))
-    head = f"POST {ALL}?{query} HTTP/1.1\r\nHost: localhost\r\n"
-    head += f"Content-Length: {2 * len(LARGE)}\r\n\r\n"
-    connection.sendall(head.encode() + LARGE)
-    return connection
-
-
-def statuses(server):
-    return [about["status"] for about in call(server.root + ALL)[1]["alignments"]]
 
 
 @pytest.mark.parametrize("wait", ["true", "false"])

@@ -12,9 +12,9 @@ import pytest
 import alignview
 from alignview.library import split_import
 from alignview.runtime import cluster, progress
+from tests.helpers.levels import every_level
 from tests.helpers.making import fasta, rows_of, similar_cells
 from tests.helpers.serving import until
-from tests.store.test_store import every_level
 
 CELLS = similar_cells(6000, 2500, rate=0.02)
 

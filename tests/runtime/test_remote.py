@@ -11,9 +11,9 @@ import alignview
 from alignview import AlignviewError
 from tests.conftest import FIXTURES
 from tests.helpers.files_over_http import serving_files
+from tests.helpers.levels import every_level
 from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of
 from tests.helpers.serving import COMMAND, call
-from tests.store.test_store import every_level
 
 CELLS = random_cells(2000, 3000, PROTEIN)
 

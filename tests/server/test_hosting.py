@@ -1,8 +1,7 @@
 import json
 
-from tests.helpers.serving import call, until
-from tests.library.test_faults import ALL, LARGE, half_upload, statuses
-from tests.tiles.test_stream import connect
+from tests.helpers.serving import call, connect, until
+from tests.helpers.uploading import ALL, LARGE, half_upload, statuses
 
 
 def test_servers_on_one_folder_see_each_others_uploads_progress_views_and_deletions(start_server):

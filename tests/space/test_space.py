@@ -10,15 +10,7 @@ from scipy.special import betainc
 
 from alignview import AlignviewError
 from alignview.space import pca, projection
-from benchmarks.make_alignment import KINDS, records
-from tests.helpers.making import DNA, fasta, random_cells, slow_identity, texts
-
-
-def family(rows, columns):
-    headers, cells = zip(*records(KINDS["dna"], rows, columns, 0), strict=True)
-    return fasta([row.decode() for row in cells], list(headers)), np.array(
-        [h.split("=")[1] for h in headers]
-    )
+from tests.helpers.making import DNA, family, random_cells, slow_identity, texts
 
 
 def test_small_input_agrees_with_an_exact_svd(load):

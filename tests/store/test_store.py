@@ -8,10 +8,11 @@ from scipy.stats import entropy
 
 import alignview
 from alignview.core.options import ReadOptions
-from alignview.core.spans import Span, blocks_in
+from alignview.core.spans import Span
 from alignview.library.folder import Library
 from alignview.store import band, levels, writer
 from tests.conftest import FIXTURES
+from tests.helpers.levels import every_level
 from tests.helpers.making import (
     DNA,
     PROTEIN,
@@ -35,15 +36,6 @@ SHAPES = [
     (9000, 7),
     (40_000, 130),
 ]
-
-
-def every_level(store):
-    tops = [range(levels.top_level(size) + 1) for size in store.shape]
-    for level in [(i, j) for i in tops[0] for j in tops[1]]:
-        spans = [
-            Span(0, blocks_in(n, 4**steps)) for n, steps in zip(store.shape, level, strict=True)
-        ]
-        yield level, store.overview(level, *spans)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

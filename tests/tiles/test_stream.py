@@ -15,7 +15,7 @@ from alignview.tiles import session as sessions
 from alignview.tiles.session import Session
 from alignview.tiles.viewport import buffer_around
 from tests.helpers.making import PROTEIN, random_cells
-from tests.helpers.serving import call, read_frame, until
+from tests.helpers.serving import call, connect, read_frame, until
 
 CELLS = random_cells(3000, 3000, PROTEIN)
 
@@ -117,12 +117,6 @@ def test_a_malformed_message_gets_an_error_and_the_stream_goes_on(store, message
     client = Client(store)
     assert client.ask(message)[0]["type"] == "error"
     assert client.ask(viewport(0, 0))[1] == ["cells/0/0"]
-
-
-def connect(server, **options):
-    ws = websocket.create_connection(f"{server.api}/stream".replace("http", "ws"), 30, **options)
-    assert json.loads(ws.recv())["type"] == "hello"
-    return ws
 
 
 def first_tile(server):

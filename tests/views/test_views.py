@@ -4,12 +4,12 @@ import threading
 import numpy as np
 import pytest
 
-from alignview import AlignviewError
 from alignview.core.spans import Span
-from alignview.mutations import row_changes
+from alignview.rulebook import RULEBOOK
 from alignview.runtime import progress
-from alignview.views import summary
+from alignview.views import summary, summary_job
 from alignview.views.making import open_view
+from tests.helpers.levels import every_level
 from tests.helpers.making import (
     DNA,
     fasta,
@@ -23,7 +23,6 @@ from tests.helpers.making import (
     texts,
 )
 from tests.helpers.serving import until
-from tests.store.test_store import every_level
 
 ROWS = texts(random_cells(600, 30, "AAAACCGTu---.N"))
 NAMES = [f"{'long' * 20 * (i % 2)}n{random.Random(i).randrange(200)}" for i in range(600)]
@@ -99,8 +98,8 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
         view.column_stats(),
         view._matrix,
     )
-    summary.summarised(gathered)
-    copied = open_view(gathered.base, gathered.id)
+    summary.summarised(gathered, gathered.key)
+    copied = open_view(RULEBOOK, gathered.base, gathered.id)
     assert np.array_equal(copied.cells(*map(Span, (0, 0), shown.shape)), shown)
     assert np.array_equal(copied.counts(Span(0, shown.shape[1])), list(stats.counts.values()))
     for level, counts in every_level(copied):
@@ -115,7 +114,7 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
 def test_a_large_view_is_summarised_by_another_process_while_it_is_wanted(
     client, upload, monkeypatch
 ):
-    monkeypatch.setattr(summary, "SMALL_CELLS", 0)
+    monkeypatch.setattr(summary_job, "SMALL_CELLS", 0)
     root = upload(random_cells(500, 500))
     view = client.post(
         f"{root}/views", json={"filter": [{"by": "residue", "column": 0, "in": "AC"}]}
@@ -198,44 +197,3 @@ def test_a_long_request_tells_its_progress_and_can_be_cancelled(new_client, uplo
         409,
         {"error": "The request was cancelled."},
     )
-
-
-@pytest.mark.parametrize("piece", [1 << 20, 4])
-def test_a_rows_changes_are_merged_and_numbered_by_the_reference(load, monkeypatch, piece):
-    monkeypatch.setattr(row_changes, "PIECE", piece)
-    alignment = load(
-        fasta(["ACG-TACG---TACGTA", "GTG----GCC-TNNGUa"], ["ref/101-113", "other seen here"])
-    )
-    about = alignment.row_details(1, reference=0)
-    assert [change["name"] for change in about["changes"]] == [
-        "A101G",
-        "C102T",
-        "del104-106",
-        "ins107:CC",
-        "?109-110",
-    ]
-    assert [about[key] for key in ("description", "length", "gaps", "change_count")] == [
-        "seen here",
-        12,
-        5,
-        5,
-    ]
-    assert about["identity"] == 6 / 8
-    assert alignment.row_details(1, reference=0, limit=3)["changes"] == about["changes"][:3]
-
-
-def test_positions_follow_the_references_range(client, upload):
-    root = upload(fasta(["-AC--GT", "-AC--GT"], ["a/10-13", "b/13-10"]))
-    assert [
-        client.get(f"{root}/locate?reference={row}&position=12").json["column"] for row in (0, 1)
-    ] == [5, 2]
-    assert "positions 10 to 13" in client.get(f"{root}/locate?reference=0&position=9").json["error"]
-
-
-def test_the_consensus_takes_a_threshold_and_iupac_codes(load):
-    alignment = load(["AAAA-", "AAAC-", "AAGG-", "AGGTA"])
-    assert alignment.consensus() == "AAAA-"
-    assert alignment.consensus(threshold=0.75) == "AANN-"
-    assert alignment.consensus(threshold=0.8, iupac=True) == "ARRN-"
-    with pytest.raises(AlignviewError, match="from 0 to 1"):
-        alignment.consensus(threshold=80)

@@ -11,9 +11,8 @@ from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.runtime.memory import kept
-from alignview.store.matrix import Matrix
 from alignview.store.packed_text import PackedTexts, pack_texts
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.store.sidecar import Pack
 
 Placed = dict[str, Any]

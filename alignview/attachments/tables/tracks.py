@@ -12,8 +12,7 @@ from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.formats.reading import Reading
-from alignview.store.matrix import Matrix
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 from alignview.store.sidecar import Pack
 
 MOST_TRACKS = 16

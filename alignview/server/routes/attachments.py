@@ -12,6 +12,7 @@ from alignview.core.spec import Part
 from alignview.mutations import comparison
 from alignview.mutations.amino_acids import tallied_changes
 from alignview.mutations.codons import of_feature
+from alignview.rulebook import RULEBOOK
 from alignview.server.guards import refuse_if_read_only
 from alignview.server.service import body, flag, index, limit, matrix_of, number, service, whole
 from alignview.server.uploads import uploaded
@@ -56,7 +57,7 @@ def field_values(alignment_id: str) -> dict[str, Any]:
 @routes.post("/compare")
 def compare(alignment_id: str) -> dict[str, Any]:
     store, part = service().library.store(alignment_id), body()
-    a, b = (making.make_view(store, part.get(side)) for side in "ab")
+    a, b = (making.make_view(RULEBOOK, store, part.get(side)) for side in "ab")
     sides = {
         side: {"id": view.id, "rows": view.shape[0]}
         for side, view in zip("ab", (a, b), strict=True)

@@ -9,10 +9,11 @@ from alignview.alignment import Alignment
 from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError
 from alignview.core.spans import Span
+from alignview.rulebook import RULEBOOK
 from alignview.search import hits
 from alignview.server.service import body, flag, index, limit, matrix_of, number, service, whole
 from alignview.space import focus, projection
-from alignview.views import making, selections, summary
+from alignview.views import making, selections, summary_job
 from alignview.views.view import View
 
 routes = Blueprint("questions", __name__, url_prefix="/api/alignments/<alignment_id>")
@@ -37,18 +38,14 @@ def search(alignment_id: str) -> dict[str, Any]:
 
 @routes.post("/views")
 def make_view(alignment_id: str) -> dict[str, Any]:
-    view = making.make_view(service().library.store(alignment_id), body().fields)
+    view = making.make_view(RULEBOOK, service().library.store(alignment_id), body().fields)
     return {"id": view.id, "rows": view.shape[0], "columns": view.shape[1]}
 
 
 @routes.post("/summary")
 def summarise(alignment_id: str) -> dict[str, float]:
     matrix = matrix_of(alignment_id)
-    return {
-        "progress": summary.request(matrix, service().library.root)
-        if isinstance(matrix, View)
-        else 1
-    }
+    return {"progress": summary_job.request(matrix) if isinstance(matrix, View) else 1}
 
 
 @routes.post("/selections")

@@ -1,8 +1,7 @@
 /** Asks which row a file's features are on, when nothing else settles it. */
 
-import { el, field, showDialog } from "../../core/dom.js";
+import { el, field, form, showDialog } from "../../core/dom.js";
 import { counted } from "../../core/numbers.js";
-import { form } from "../../views/tab.js";
 
 /**
  * @param {Element} root @param {string} file

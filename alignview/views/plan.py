@@ -1,0 +1,88 @@
+"""A view's JSON, checked whole before any of it is worked out."""
+
+from typing import Any
+
+import numpy as np
+
+from alignview.attachments.reference import reference_in
+from alignview.attachments.tables import metadata
+from alignview.attachments.trees import clades
+from alignview.core.residues import STANDARD, Array, gap_mask
+from alignview.core.spans import Span
+from alignview.core.spec import Part, spelt
+from alignview.runtime import progress
+from alignview.store.reader import Store
+from alignview.views.rules import Rulebook, Values
+from alignview.views.view import count_rows
+
+STRIP = 1 << 16
+
+
+def attachments_used(spec: dict[str, Any]) -> list[str]:
+    text = spelt(spec)
+    marks = {
+        "metadata": ['"by": "metadata"', '"group"'],
+        "tree": ['"by": "tree"', '"by": "clade"', '"collapse"'],
+    }
+    used = [kind for kind, signs in marks.items() if any(sign in text for sign in signs)]
+    rules = [*spec.get("filter", []), *spec.get("sort", [])]
+    rows = [rule.get("to", True) for rule in rules if rule["by"] == "identity"]
+    unnamed = any(row is True for row in [*rows, spec.get("columns", {}).get("reference")])
+    return used + ["reference"] * unnamed
+
+
+class Plan:
+    def __init__(self, rulebook: Rulebook, store: Store, view: Part) -> None:
+        self._rulebook, self._store = rulebook, store
+        self.filters = [self._filter(part) for part in view.parts("filter")]
+        self.sorts = [self._sort(part) for part in view.parts("sort")]
+        if view.has("group"):
+            self.sorts.insert(0, (metadata.field_in(store, view, "group").sort_key, False))
+        self._collapsed = [clades.clade_in(store, part) for part in view.parts("collapse", 1000)]
+        mask = view.part("columns")
+        self._most_gaps = (
+            mask.number("max_gap_fraction", 0, 1) if mask.has("max_gap_fraction") else 1
+        )
+        self._variable = mask.flag("variable")
+        self._reference = reference_in(store, mask, "reference") if mask.has("reference") else None
+        mask.done()
+        view.done()
+
+    def _filter(self, part: Part) -> Values:
+        filters = self._rulebook.filters
+        mask, negated = filters[part.choice("by", filters)](self._store, part), part.flag("not")
+        part.done()
+        return (lambda: ~mask()) if negated else mask
+
+    def _sort(self, part: Part) -> tuple[Values, bool]:
+        sorts = self._rulebook.sorts
+        sort = sorts[part.choice("by", sorts)](self._store, part), part.flag("descending")
+        part.done()
+        return sort
+
+    def collapse(self, rows: Array) -> Array:
+        """The rows, with only the first of each collapsed clade."""
+        for clade in self._collapsed:
+            hidden = clade()[rows]
+            hidden[np.flatnonzero(hidden)[:1]] = False
+            rows = rows[~hidden]
+        return rows
+
+    def columns(self, rows: Array) -> Array | None:
+        """The columns that stay, judged on the view's own rows; None if all do."""
+        store, counted = self._store, self._most_gaps < 1 or self._variable
+        if not len(rows) or not (counted or self._reference is not None):
+            return None
+        size, kept, width = len(STANDARD[store.alphabet]), [], store.shape[1]
+        for cols in Span(0, width).pieces(STRIP):
+            stays = np.ones(len(cols), bool)
+            if self._reference is not None:
+                stays &= ~gap_mask(self._reference.line(cols))
+            if counted:
+                with progress.part(cols.start / width, cols.end / width):
+                    counts = count_rows(store, rows, cols.indices)
+                stays &= counts[size] / len(rows) <= self._most_gaps
+                if self._variable:
+                    stays &= np.count_nonzero(counts[:size], axis=0) > 1
+            kept.append((cols.start + np.flatnonzero(stays)).astype(np.uint32))
+        return None if sum(map(len, kept)) == width else np.concatenate(kept)
