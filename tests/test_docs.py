@@ -9,7 +9,6 @@ from alignview.cli import commands
 from alignview.core.options import EXPORT_FORMATS
 from alignview.rulebook import RULEBOOK
 from alignview.runtime.limits import Limits, variable
-from alignview.server.openapi import PATHS
 from alignview.tiles.kinds import KINDS
 
 ROOT = Path(__file__).parent.parent
@@ -20,7 +19,7 @@ def missing(page, texts):
     return [text for text in texts if text not in written]
 
 
-def test_every_option_route_limit_rule_and_member_is_in_its_page():
+def test_every_option_route_limit_rule_and_member_is_in_its_page(client):
     flags = {
         flag
         for command in commands.commands.values()
@@ -30,7 +29,7 @@ def test_every_option_route_limit_rule_and_member_is_in_its_page():
     }
     routes = [
         path.replace("{alignment_id}", "{id}").replace("/api/alignments/{id}/", "/") + "`"
-        for path in PATHS
+        for path in client.get("/api/openapi.json").json["paths"]
     ]
     assert missing("commands", flags) == []
     assert missing("rest", routes) == []

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, Annotated, Any
 
 import numpy as np
 
 from alignview.attachments.name_matching import Matches
 from alignview.core.errors import AlignviewError, counted, quoted
-from alignview.core.options import check_choice
+from alignview.core.options import DATE_ORDERS, DECIMAL_MARKS, Encoding, check_choice
 from alignview.core.records import split_header
 from alignview.formats.archives import plain_blocks
 from alignview.formats.reading import Reading
@@ -22,18 +22,16 @@ EXAMPLES = 5
 
 @dataclass(frozen=True, slots=True)
 class AttachOptions:
-    #: The table's column of names.
-    key: str | None = None
-    header: bool | None = None
-    dates: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    #: The name of the row that the features are on.
-    row: str | None = None
+    key: Annotated[str | None, "The table's field of names. Default: detected."] = None
+    header: Annotated[bool | None, "Whether the table has a header. Default: detected."] = None
+    dates: Annotated[str | None, "How to read 01/02/2024.", DATE_ORDERS] = None
+    decimal: Annotated[str | None, "How to read 1,234.", DECIMAL_MARKS] = None
+    encoding: Encoding = None
+    row: Annotated[str | None, "The row of the features; with no file, the reference."] = None
 
     def __post_init__(self) -> None:
-        check_choice("date order", self.dates, ("dmy", "mdy"))
-        check_choice("decimal mark", self.decimal, ("point", "comma"))
+        check_choice("date order", self.dates, DATE_ORDERS)
+        check_choice("decimal mark", self.decimal, DECIMAL_MARKS)
 
 
 def text_of(stream: IO[bytes], reading: Reading) -> Iterator[str]:

@@ -53,7 +53,8 @@ def import_(
 def info(file: str, as_json: bool, data_dir: Path | None, options: ReadOptions) -> None:
     """Describe FILE, an alignment or a store."""
     from alignview.attachments.attaching import reports, summary
-    from alignview.library.folder import describe_store, file_id
+    from alignview.library.descriptions import describe_store
+    from alignview.library.folder import file_id
     from alignview.runtime.remote import locate
 
     store = opened(file, options, data_dir)
@@ -61,7 +62,7 @@ def info(file: str, as_json: bool, data_dir: Path | None, options: ReadOptions) 
     if as_json:
         click.echo(json.dumps(about))
         return
-    lines = {field: about[field] for field in ("name", "format", "alphabet", "rows", "columns")}
+    lines = {field: about.get(field) for field in ("name", "format", "alphabet", "rows", "columns")}
     lines |= {kind: summary(report) for kind, report in reports(store).items()}
     for field, value in lines.items():
         click.echo(f"{field:12}{printable(str(value))}")

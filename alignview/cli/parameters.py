@@ -11,7 +11,15 @@ from typing import Any
 import click
 
 from alignview.core.errors import AlignviewError, counted, quoted
-from alignview.core.options import ALPHABETS, ATTACHMENTS, FORMATS, FORMATS_AND_LAYOUTS, ReadOptions
+from alignview.core.options import (
+    ALPHABETS,
+    ATTACHMENTS,
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    FORMATS,
+    FORMATS_AND_LAYOUTS,
+    ReadOptions,
+)
 from alignview.core.spans import Span
 
 Command = Callable[..., Any]
@@ -122,8 +130,8 @@ def attaching(command: Command) -> Command:
             "--key", metavar="FIELD", help="The table's field of names. Default: detected."
         ),
         click.option("--header/--no-header", default=None, help="Whether the table has a header."),
-        click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="How to read 01/02/2024."),
-        click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
+        click.option("--dates", type=click.Choice(DATE_ORDERS), help="How to read 01/02/2024."),
+        click.option("--decimal", type=click.Choice(DECIMAL_MARKS), help="How to read 1,234."),
         click.option("--row", metavar="NAME", help="The row that the features are on."),
     )(gathered)
 

@@ -1,7 +1,11 @@
-"""How to read a file, and how to write one. Every interface fills in these options."""
+"""How to read a file, and how to write one. Every interface fills in these options.
+
+Their annotations are what OpenAPI says of them.
+"""
 
 import codecs
 from dataclasses import dataclass
+from typing import Annotated
 
 from alignview.core.errors import AlignviewError, quoted
 
@@ -25,8 +29,12 @@ EXPORT_FORMATS = (
     "svg",
     "png",
 )
+DATE_ORDERS = ("dmy", "mdy")
+DECIMAL_MARKS = ("point", "comma")
 #: In the order of attaching: features may be placed on the reference.
 ATTACHMENTS = ("metadata", "tree", "reference", "annotations", "tracks")
+
+Encoding = Annotated[str | None, "The code page of a file that is not Unicode."]
 
 
 def check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:
@@ -38,12 +46,12 @@ def check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> No
 
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
-    format: str | None = None
-    alphabet: str | None = None
-    strict: bool = False
-    encoding: str | None = None
-    #: Which alignment of a file of several, from 0. None is the first, with a warning.
-    alignment: int | None = None
+    format: Annotated[str | None, "Default: detected.", FORMATS_AND_LAYOUTS] = None
+    alphabet: Annotated[str | None, "Default: detected.", ALPHABETS] = None
+    strict: Annotated[bool, "Refuse rows of unequal length."] = False
+    encoding: Encoding = None
+    #: None is the first, with a warning.
+    alignment: Annotated[int | None, "Which of several alignments in the file, from 0."] = None
 
     def __post_init__(self) -> None:
         check_choice("format", self.format, FORMATS_AND_LAYOUTS)
@@ -62,13 +70,12 @@ class ReadOptions:
 
 @dataclass(frozen=True, slots=True)
 class ExportOptions:
-    format: str = "fasta"
-    #: The columns in each block of a figure.
-    wrap: int | None = None
-    logo_only: bool = False
-    colours: str | None = None
-    dpi: int = 300
-    correction: bool = False
+    format: Annotated[str, "The file's format.", EXPORT_FORMATS] = "fasta"
+    wrap: Annotated[int | None, "The columns in each block of a figure."] = None
+    logo_only: Annotated[bool, "Draw only the logo."] = False
+    colours: Annotated[str | None, "A figure's colour scheme."] = None
+    dpi: Annotated[int, "A PNG's resolution."] = 300
+    correction: Annotated[bool, "Apply the small-sample correction."] = False
 
     def __post_init__(self) -> None:
         check_choice("export format", self.format, EXPORT_FORMATS)

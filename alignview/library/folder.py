@@ -19,7 +19,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import astuple
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from alignview.core.errors import (
     AlignviewError,
@@ -32,6 +31,7 @@ from alignview.core.errors import (
 )
 from alignview.core.options import ReadOptions
 from alignview.formats.archives import peek
+from alignview.library.descriptions import Description, describe_store, description
 from alignview.library.importer import Import, Listener, Progress, Source, source_at
 from alignview.library.jobs import OwnJob, live_jobs
 from alignview.runtime import memory, workspace
@@ -43,7 +43,6 @@ from alignview.store.disk import publish
 from alignview.store.reader import SIGNATURE, Store
 from alignview.store.sidecar import SUFFIX
 
-Description = dict[str, Any]
 ID = re.compile(r"[0-9a-f]{16}")
 OPEN_STORES = 32
 FAILURES_KEPT_SECONDS = 3600
@@ -55,31 +54,6 @@ def new_id() -> str:
 
 def id_of(*identity: object) -> str:
     return hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
-
-
-def description(alignment_id: str, name: str, status: str, **known: Any) -> Description:
-    blank: Description = {
-        "rows": 0,
-        "columns": 0,
-        "alphabet": None,
-        "progress": 0.0,
-        "warnings": [],
-    }
-    return {"id": alignment_id, "name": name, "status": status, **blank, **known}
-
-
-def describe_store(alignment_id: str, store: Store) -> Description:
-    return description(
-        alignment_id,
-        store.name,
-        "ready",
-        rows=store.shape[0],
-        columns=store.shape[1],
-        alphabet=store.alphabet,
-        progress=1.0,
-        warnings=store.warnings,
-        format=store.format,
-    )
 
 
 class Library:

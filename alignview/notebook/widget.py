@@ -18,7 +18,7 @@ from alignview.library.folder import Library
 from alignview.rulebook import RULEBOOK
 from alignview.server import bundle
 from alignview.server.app import create_app
-from alignview.server.service import matrix_of
+from alignview.server.parameters import previewed
 from alignview.server.settings import Settings
 from alignview.store.reader import Matrix
 from alignview.tiles.session import Session
@@ -121,8 +121,10 @@ class Viewer(anywidget.AnyWidget):
             else:
                 self.send({"id": opening["id"], "text": json.dumps(reply)})
 
+        query = parse_qs(opening["path"].partition("?")[2])
+        named = [query.get(name, [""])[0] or None for name in ("view", "revision")]
         with self._app.test_request_context(opening["path"]), suppress(AlignviewError):
-            session = Session(matrix_of(self._alignment))
+            session = Session(previewed(self._alignment, *named))
             send(session.hello())
             while True:
                 texts = []
@@ -133,7 +135,9 @@ class Viewer(anywidget.AnyWidget):
                 if None in texts:
                     break
                 if not texts and not session.ready:
-                    matrix_of(self._alignment)  # Raises once Python has changed an attachment.
+                    previewed(
+                        self._alignment, *named
+                    )  # Raises once Python has changed an attachment.
                 for reply in session.receive([text for text in texts if text]) if texts else []:
                     send(reply)
                 if session.ready:

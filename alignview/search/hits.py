@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from alignview.sequences.insertions import Insertions
 from alignview.store.reader import Matrix
 from alignview.store.scan import SLICE_CELLS, scan
 
-Hit = dict[str, int | str]
+Hit = dict[str, Any]
 #: The row and column where a page starts, and how many of the hits that start there are given.
 Cursor = tuple[int, int, int]
 #: Rows wider than this are searched a part at a time.

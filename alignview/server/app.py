@@ -11,19 +11,37 @@ from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 from alignview.core.errors import AlignviewError, UnplacedError
 from alignview.library.folder import Library
 from alignview.runtime.assets import STATIC
-from alignview.server import guards, hosting
+from alignview.server import guards, hosting, tasks
 from alignview.server.routes import (
+    about,
     attachments,
+    export,
     library,
+    mutations,
     pages,
+    search,
     space,
     stream,
-    tasks,
+    tiles,
     views,
     windows,
 )
 from alignview.server.service import Service
 from alignview.server.settings import Settings
+
+RESOURCES = (
+    about,
+    attachments,
+    export,
+    library,
+    mutations,
+    pages,
+    search,
+    space,
+    tiles,
+    views,
+    windows,
+)
 
 
 def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False) -> Flask:
@@ -37,14 +55,7 @@ def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False)
     guards.install(app)
     tasks.install(app)
     stream.install(app)
-    for module in (
-        pages,
-        library,
-        windows,
-        views,
-        attachments,
-        space,
-    ):
+    for module in RESOURCES:
         app.register_blueprint(module.routes)
     app.register_error_handler(AlignviewError, lambda error: _error(str(error), error.status))
     app.register_error_handler(

@@ -12,7 +12,7 @@ from alignview.server.service import service
 from alignview.server.settings import is_loopback
 
 COOKIE_DAYS = 30
-_OPEN_ROUTES = ("pages.health",)
+_OPEN_ROUTES = ("about.health",)
 
 
 def install(app: Flask) -> None:

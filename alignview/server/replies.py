@@ -1,13 +1,20 @@
-"""Replies that are files."""
+"""Replies that several routes give."""
 
 import io
 import re
 from collections.abc import Iterable
+from typing import Any, TypedDict
 
 import numpy as np
 from flask import Response
 
 from alignview.core.residues import Array
+
+Record = dict[str, Any]
+
+
+class Progress(TypedDict):
+    progress: float
 
 
 def npy(values: Array) -> Response:

@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import IO, Any
+from functools import partial
+from typing import IO, Annotated, Any
 
 from flask import request
 from werkzeug.exceptions import ClientDisconnected
@@ -12,9 +13,13 @@ from werkzeug.sansio import multipart
 
 from alignview.core.errors import AlignviewError, printable
 from alignview.runtime.limits import Limits
+from alignview.server.declaring import BYTES, From
+from alignview.server.service import service
 
 BLOCK = 1 << 18
 LONGEST_NAME = 200
+#: Starts to read the body, and gives the file's name and its bytes.
+Receive = Callable[[], tuple[str, IO[bytes]]]
 
 
 class _Blocks(io.RawIOBase):
@@ -28,10 +33,10 @@ class _Blocks(io.RawIOBase):
         return taken
 
 
-def uploaded(limits: Limits) -> tuple[str, IO[bytes]]:
-    """The file's name and its bytes."""
+def _received(name: str | None) -> tuple[str, IO[bytes]]:
+    limits = service().library.limits
     limits.check("upload_bytes", request.content_length or 0, "The upload has", "bytes")
-    name, blocks = request.args.get("name"), _body(limits)
+    blocks = _body(limits)
     if request.mimetype == "multipart/form-data":
         parts = _file_field(blocks, request.mimetype_params.get("boundary", ""))
         file_name = next(parts).decode()
@@ -40,6 +45,13 @@ def uploaded(limits: Limits) -> tuple[str, IO[bytes]]:
     # The name is only ever shown. Stores are named by their ids.
     label = printable(re.split(r"[/\\]", name or "")[-1][:LONGEST_NAME]).strip()
     return label or "upload", stream
+
+
+def _upload(name: Annotated[str | None, "The file's name."] = None) -> Receive:
+    return partial(_received, name)
+
+
+Upload = Annotated[Receive, From(_upload, {"multipart/form-data": {"file": bytes}, BYTES: bytes})]
 
 
 def _body(limits: Limits) -> Iterator[bytes]:

@@ -1,16 +1,18 @@
-"""The page, and the routes that describe the service."""
+"""The library page, the viewer, and their script and styles."""
 
 import base64
 from contextlib import suppress
-from typing import Any
 
 from flask import Blueprint, Response, render_template, request
-from werkzeug.exceptions import ServiceUnavailable
 
-from alignview.attachments.genes.genetic_code import genetic_codes
 from alignview.core.errors import AlignviewError
-from alignview.server import bundle, openapi
-from alignview.server.service import matrix_of, service
+from alignview.server import bundle
+from alignview.server.declaring import called, route
+from alignview.server.parameters import (
+    AlignmentId,
+    previewed,
+)
+from alignview.server.service import service
 from alignview.tiles.kinds import frame
 from alignview.tiles.layout import layout
 
@@ -24,20 +26,22 @@ def _page(**known: object) -> str:
     return render_template("index.html", start=start)
 
 
-@routes.get("/")
+@route(routes, "GET /", also=("text/html",))
 def library() -> str:
+    """The library page."""
     return _page()
 
 
-@routes.get("/a/<alignment_id>")
-def viewer(alignment_id: str) -> tuple[str, int]:
+@route(routes, "GET /a/<alignment_id>", also=("text/html",))
+def viewer(alignment_id: AlignmentId) -> tuple[str, int]:
+    """The viewer."""
     try:
         service().library.describe(alignment_id)
     except AlignviewError as error:
         return _page(), error.status
     # With the layout and the first tiles in the page, residues show before the socket is open.
     with suppress(AlignviewError):
-        matrix = matrix_of(alignment_id, preview=True)
+        matrix = called(previewed)
         tiles = [base64.b64encode(frame(matrix, key)).decode() for key in FIRST_TILES]
         return _page(layout={"id": alignment_id, **layout(matrix), "first_tiles": tiles}), 200
     return _page(), 200
@@ -64,20 +68,3 @@ def space_script() -> Response:
 @routes.get("/static/alignview.css")
 def styles() -> Response:
     return _asset(bundle.styles(own_page=True), "text/css")
-
-
-@routes.get("/api/health")
-def health() -> dict[str, str]:
-    if not service().library.root.is_dir():
-        raise ServiceUnavailable("The library's folder cannot be reached.")
-    return {"status": "ok"}
-
-
-@routes.get("/api/codes")
-def codes() -> dict[str, Any]:
-    return {"codes": genetic_codes()}
-
-
-@routes.get("/api/openapi.json")
-def specification() -> dict[str, Any]:
-    return openapi.document()

@@ -1,58 +1,77 @@
-"""Sequence space: every row's coordinates, and the points that the panel draws."""
+"""Sequence space: every row's coordinates, the points that the panel draws, and focus."""
 
 import json
 import struct
-from typing import Any
+from typing import Annotated, Any, Literal, TypedDict, cast
 
 import numpy as np
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response
 
-from alignview.core.options import check_choice
 from alignview.core.spec import Part
 from alignview.export.tables import points_table
-from alignview.server import replies, service
-from alignview.server.service import NUMBER_CELLS, body, check_cells, matrix_of
-from alignview.space import colouring, projection
+from alignview.server import replies
+from alignview.server.declaring import ALIGNMENT, BYTES, route
+from alignview.server.parameters import (
+    NUMBER_CELLS,
+    Body,
+    Rows,
+    Shown,
+    check_cells,
+    json_body,
+    parsed_json,
+)
+from alignview.server.replies import Record
+from alignview.space import colouring, focus
 from alignview.space.pca import COMPONENTS, space_of
+from alignview.space.projection import Projection, points_to_draw
 from alignview.views import selections
 
-routes = Blueprint("space", __name__, url_prefix="/api/alignments/<alignment_id>")
+routes = Blueprint("space", __name__, url_prefix=ALIGNMENT)
 
 MOST_POINTS = 100_000
+TSV = "text/tab-separated-values"
 
 
-@routes.get("/space")
-def coordinates(alignment_id: str) -> Response:
-    matrix, form = matrix_of(alignment_id), request.args.get("format", "json")
-    check_choice("format", form, ("json", "npy", "tsv"))
-    rows = service.span("row", matrix.shape[0])
-    if form == "json":
+class Space(TypedDict):
+    row_start: int
+    row_end: int
+    coordinates: list[list[float]]
+    explained: list[float]
+
+
+@route(routes, "GET /space", also=(BYTES, TSV))
+def coordinates(
+    matrix: Shown,
+    rows: Rows,
+    format: Annotated[Literal["json", "npy", "tsv"], "The form of the reply."] = "json",
+    projection: Annotated[
+        str | None, "A projection in JSON, to give x and y in it instead."
+    ] = None,
+) -> Space | Response:
+    """Each row's principal components."""
+    if format == "json":
         check_cells(len(rows) * COMPONENTS * NUMBER_CELLS, "Ask for fewer rows, or use format=npy.")
     space = space_of(matrix.base)
     points, fields = space.arrays["coordinates"], [f"PC{n + 1}" for n in range(COMPONENTS)]
-    if "projection" in request.args:
-        shown = projection.Projection.read(Part(service.json_parameter("projection"), "projection"))
+    if projection is not None:
+        shown = Projection.read(Part(parsed_json(projection, "projection"), "projection"))
         points, fields = shown.of_store(matrix.base)[0], ["x", "y"]
-    if form == "tsv":
+    if format == "tsv":
         table = points_table(matrix, rows, points, fields)
-        return replies.download(
-            table, f"space_{matrix.base.name}", "tsv", "text/tab-separated-values"
-        )
+        return replies.download(table, f"space_{matrix.base.name}", "tsv", TSV)
     points = points[matrix.store_rows(rows.indices)]
-    if form == "npy":
+    if format == "npy":
         return replies.npy(points)
-    return jsonify(
-        row_start=rows.start, row_end=rows.end, coordinates=points.tolist(), **space.about
-    )
+    bounds = {"row_start": rows.start, "row_end": rows.end}
+    return cast("Space", {**bounds, "coordinates": points.tolist(), **space.about})
 
 
-@routes.post("/space/points")
-def points(alignment_id: str) -> Response:
-    """A JSON header, then each point's row, coordinates, shade and flags."""
-    matrix, part = matrix_of(alignment_id), body()
+@route(routes, "POST /space/points", also=(BYTES,))
+def points(matrix: Shown, part: Body) -> Response:
+    """The points to draw: a JSON header, then each one's row, coordinates, shade and flags."""
     store, space = matrix.base, space_of(matrix.base)
     budget = part.index("budget", MOST_POINTS + 1) if part.has("budget") else MOST_POINTS
-    rows, inside = projection.points_to_draw(store, part, budget)
+    rows, inside = points_to_draw(store, part, budget)
     shades, legend = colouring.shades(store, part.part("colour"), rows)
     # The lowest bit is for the view, the next for the selection, and the rest for a brush.
     flags = (matrix.own_rows(rows) >= 0).astype(np.uint8)
@@ -68,4 +87,11 @@ def points(alignment_id: str) -> Response:
     data = b"".join(
         [struct.pack("<I", len(header)), header, *(array.tobytes() for array in arrays)]
     )
-    return Response(data, mimetype="application/octet-stream")
+    return Response(data, mimetype=BYTES)
+
+
+@route(routes, "POST /focus")
+def thresholds(matrix: Shown, focal: Annotated[Part, json_body({"rows": list[int]})]) -> Record:
+    """Thresholds of identity that suit some focal rows."""
+    among = matrix.store_rows(np.arange(matrix.shape[0]))
+    return {"thresholds": focus.thresholds(matrix.base, among, focal)}

@@ -15,7 +15,9 @@ from simple_websocket import Server
 
 from alignview.core.errors import AlignviewError, BusyError
 from alignview.runtime.limits import Limits, variable
-from alignview.server.service import matrix_of, service
+from alignview.server.declaring import ALIGNMENT, Operation, called
+from alignview.server.parameters import Previewed, previewed
+from alignview.server.service import service
 from alignview.tiles.layout import revision_of
 from alignview.tiles.session import Session
 
@@ -59,19 +61,24 @@ def install(app: Flask) -> None:
         "max_message_size": limits.message_bytes,
         "ping_interval": PING_SECONDS,
     }
-    app.before_request(_admit)
+    app.before_request(_before_handshake)
     app.teardown_request(_release)
-    Sock(app).route("/api/alignments/<alignment_id>/stream")(stream)
+    Sock(app).route(f"{ALIGNMENT}/stream")(stream)
+    app.view_functions["stream"].__dict__["operation"] = Operation(_admitted, (101,))
 
 
-def _admit() -> None:
+def _before_handshake() -> None:
     """Refusals come here, since the handshake is over by the time the route runs."""
     if request.endpoint != "stream":
         return
     if "Sec-WebSocket-Key" not in request.headers:
         raise AlignviewError("This route is a websocket. Connect with a websocket client.")
-    limits = service().library.limits
-    g.matrix = matrix_of((request.view_args or {})["alignment_id"], preview=True)
+    called(_admitted)
+
+
+def _admitted(matrix: Previewed) -> None:
+    """A websocket: viewports in, tiles out."""
+    limits, g.matrix = service().library.limits, matrix
     if not service().connections.acquire(blocking=False):
         raise BusyError(
             f"{limits.connections} viewers are connected, which is the limit. "
@@ -90,12 +97,12 @@ def _release(_: BaseException | None) -> None:
         service().connections.release()
 
 
-def stream(ws: Server, alignment_id: str) -> None:
+def stream(ws: Server, **_: str) -> None:
     session = Session(g.matrix)
 
     def is_current() -> bool:
         with suppress(AlignviewError):
-            return revision_of(matrix_of(alignment_id, preview=True)) == session.revision
+            return revision_of(called(previewed)) == session.revision
         return False
 
     with suppress(OSError):

@@ -1,56 +1,58 @@
-"""Questions about all the rows: search, views, selections, a row's changes."""
+"""Views and selections."""
 
-from typing import Any
+from typing import Annotated, TypedDict
 
 import numpy as np
-from flask import Blueprint, request
+from flask import Blueprint
 
-from alignview.alignment import Alignment
 from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError
 from alignview.core.spans import Span
 from alignview.rulebook import RULEBOOK
-from alignview.search import hits
-from alignview.server.service import body, flag, index, limit, matrix_of, number, service, whole
-from alignview.space import focus, projection
+from alignview.server.declaring import ALIGNMENT, route
+from alignview.server.parameters import Body, Previewed, Reference, Shown, Stored, index
+from alignview.server.replies import Progress
+from alignview.space.projection import lassoed
 from alignview.views import making, selections, summary_job
 from alignview.views.view import View
 
-routes = Blueprint("questions", __name__, url_prefix="/api/alignments/<alignment_id>")
-
-PAGE_SECONDS = 20
-MOST_HITS = 100_000
+routes = Blueprint("views", __name__, url_prefix=ALIGNMENT)
 
 
-@routes.route("/search", methods=["GET", "POST"])
-def search(alignment_id: str) -> dict[str, Any]:
-    given = request.args
-    name = body().items("names", str) if request.method == "POST" else given.get("name")
-    query = hits.Query(
-        given.get("motif"), name, whole("mismatches") or 0, flag("reverse"), flag("descriptions")
-    )
-    seconds = min(PAGE_SECONDS, number("seconds") or PAGE_SECONDS)
-    found = hits.page(
-        matrix_of(alignment_id), query, limit(1000, MOST_HITS), given.get("cursor"), seconds
-    )
-    return {"hits": found.hits(query.reverse), "next": found.next}
+class MadeView(TypedDict):
+    id: str
+    rows: int
+    columns: int
 
 
-@routes.post("/views")
-def make_view(alignment_id: str) -> dict[str, Any]:
-    view = making.make_view(RULEBOOK, service().library.store(alignment_id), body().fields)
+class Selection(TypedDict):
+    id: str
+    rows: int
+    first: int | None
+
+
+class Place(TypedDict, total=False):
+    row: int | None
+    column: int
+    hidden: bool
+
+
+@route(routes, "POST /views")
+def make_view(store: Stored, spec: Body) -> MadeView:
+    """Make a view."""
+    view = making.make_view(RULEBOOK, store, spec.fields)
     return {"id": view.id, "rows": view.shape[0], "columns": view.shape[1]}
 
 
-@routes.post("/summary")
-def summarise(alignment_id: str) -> dict[str, float]:
-    matrix = matrix_of(alignment_id)
+@route(routes, "POST /summary")
+def summarise(matrix: Shown) -> Progress:
+    """Start or keep up the making of a view's overview."""
     return {"progress": summary_job.request(matrix) if isinstance(matrix, View) else 1}
 
 
-@routes.post("/selections")
-def select(alignment_id: str) -> dict[str, Any]:
-    matrix, part = matrix_of(alignment_id), body()
+@route(routes, "POST /selections")
+def select(matrix: Shown, part: Body) -> Selection:
+    """Name a set of rows, from ranges, a polygon or other selections."""
     store, count = matrix.base, matrix.shape[0]
     chosen = np.zeros(count, bool)
     for span in part.parts("ranges", 100_000):
@@ -61,7 +63,7 @@ def select(alignment_id: str) -> dict[str, Any]:
         ] = True
     everyone = matrix.store_rows(np.arange(count))
     if part.has("polygon"):
-        chosen |= projection.lassoed(store, part)[everyone]
+        chosen |= lassoed(store, part)[everyone]
     mask = selections.mask_of(store, everyone[chosen])
     for other in part.items("selections", str, 64):
         mask |= selections.load(store, other)
@@ -74,35 +76,25 @@ def select(alignment_id: str) -> dict[str, Any]:
     }
 
 
-@routes.get("/rows/<int:row>")
-def row_details(alignment_id: str, row: int) -> dict[str, Any]:
-    matrix = matrix_of(alignment_id)
-    return Alignment(matrix).row_details(
-        row, reference=whole("reference"), limit=limit(1000, MOST_HITS)
-    )
-
-
-@routes.get("/locate")
-def locate(alignment_id: str) -> dict[str, Any]:
-    """From the store's rows, its columns or a reference's positions, to the view's own."""
-    matrix = matrix_of(alignment_id, preview=True)
-    store, found = matrix.base, {}
-    if (row := index("row", store.shape[0])) is not None:
+@route(routes, "GET /locate")
+def locate(
+    matrix: Previewed,
+    row: Annotated[int | None, "A row of the store."] = None,
+    column: Annotated[int | None, "A column of the store."] = None,
+    position: Annotated[int | None, "A residue's number in the reference."] = None,
+    reference: Reference = None,
+) -> Place:
+    """Where something is in a view."""
+    store, found = matrix.base, Place()
+    if index("row", row, store.shape[0]) is not None:
         own = int(matrix.own_rows(np.array([row]))[0])
         found["row"] = own if own >= 0 else None
-    column = index("column", store.shape[1])
-    if (position := whole("position")) is not None:
-        if not (reference := reference_for(store, index("reference", store.shape[0]))):
+    column = index("column", column, store.shape[1])
+    if position is not None:
+        if not (sequence := reference_for(store, index("reference", reference, store.shape[0]))):
             raise AlignviewError("A position needs a reference.")
-        column = reference.numbering.column_of(position)
+        column = sequence.numbering.column_of(position)
     if column is not None:
         own = min(int(matrix.own_cols(np.array([column]))[0]), matrix.shape[1] - 1)
         found |= {"column": own, "hidden": int(matrix.store_cols(np.array([own]))[0]) != column}
     return found
-
-
-@routes.post("/focus")
-def focus_thresholds(alignment_id: str) -> dict[str, Any]:
-    matrix = matrix_of(alignment_id)
-    among = matrix.store_rows(np.arange(matrix.shape[0]))
-    return {"thresholds": focus.thresholds(matrix.base, among, body())}

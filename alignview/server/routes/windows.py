@@ -1,40 +1,60 @@
-"""Reading one alignment: windows, column statistics, exports, and tiles over HTTP."""
+"""Blocks of residues, and the statistics of columns."""
 
 import json
-from itertools import chain
-from typing import Any
+from typing import Annotated, Literal, NotRequired, TypedDict, cast
 
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response
 
 from alignview import export
 from alignview.alignment import Alignment
-from alignview.core.options import ExportOptions, check_choice
 from alignview.core.residues import consensus_of
-from alignview.server import replies, service
-from alignview.server.service import (
-    NAME_CELLS,
-    NUMBER_CELLS,
-    check_cells,
-    flag,
-    matrix_of,
-    number,
-    whole,
-)
-from alignview.tiles import content, kinds
-from alignview.tiles import layout as layouts
-from alignview.tiles.plan import plan
+from alignview.server import replies
+from alignview.server.declaring import ALIGNMENT, BYTES, route
+from alignview.server.parameters import NAME_CELLS, NUMBER_CELLS, Bounded, Cols, Shown, check_cells
+from alignview.server.replies import Record
+from alignview.tiles import content
 from alignview.tiles.viewport import buffer_around
 
-routes = Blueprint("query", __name__, url_prefix="/api/alignments/<alignment_id>")
+routes = Blueprint("windows", __name__, url_prefix=ALIGNMENT)
 
 
-@routes.get("/window")
-def window(alignment_id: str) -> Response:
-    matrix, form = matrix_of(alignment_id), request.args.get("format", "json")
-    check_choice("format", form, ("json", "fasta", "npy"))
-    box = service.box(matrix.shape)
-    bounds: dict[str, Any] = {}
-    if flag("buffer"):
+class Bounds(TypedDict):
+    row_start: int
+    row_end: int
+    col_start: int
+    col_end: int
+
+
+class Window(Bounds):
+    active: NotRequired[Bounds]
+    buffer: NotRequired[Bounds]
+    store_rows: NotRequired[list[int]]
+    store_cols: NotRequired[list[int]]
+    names: list[str]
+    sequences: list[str]
+
+
+class Columns(TypedDict):
+    col_start: int
+    col_end: int
+    entropy: list[float | None]
+    information: list[float | None]
+    gap_fraction: list[float]
+    consensus: str
+    counts: dict[str, list[int]]
+    tracks: dict[str, str]
+
+
+@route(routes, "GET /window", also=("text/plain", BYTES))
+def window(
+    matrix: Shown,
+    box: Bounded,
+    buffer: Annotated[bool, "Give the buffer around the window."] = False,
+    format: Annotated[Literal["json", "fasta", "npy"], "The form of the reply."] = "json",
+) -> Window | Response:
+    """A block of residues. As FASTA or npy, the header Alignview-Bounds has its bounds."""
+    bounds: Record = {}
+    if buffer:
         active, box = box, buffer_around(box, matrix.shape)
         bounds = {"active": active.bounds(), "buffer": box.bounds()}
     bounds = box.bounds() | bounds
@@ -42,9 +62,9 @@ def window(alignment_id: str) -> Response:
         len(box.rows) * max(len(box.cols), NAME_CELLS), "Ask for a smaller window, or use /export."
     )
     alignment = Alignment(matrix)
-    if form == "fasta":
+    if format == "fasta":
         response = Response(b"".join(export.fasta.window(matrix, box)), mimetype="text/plain")
-    elif form == "npy":
+    elif format == "npy":
         response = replies.npy(matrix.cells(box.rows, box.cols))
     else:
         sequences = [row.tobytes().decode("latin-1") for row in matrix.cells(box.rows, box.cols)]
@@ -53,64 +73,23 @@ def window(alignment_id: str) -> Response:
                 "store_rows": alignment.store_rows(box.rows.slice).tolist(),
                 "store_cols": alignment.store_cols(box.cols.slice).tolist(),
             }
-        return jsonify(**bounds, names=alignment.names(box.rows.slice), sequences=sequences)
+        names = alignment.names(box.rows.slice)
+        return cast("Window", bounds | {"names": names, "sequences": sequences})
     response.headers["Alignview-Bounds"] = json.dumps(bounds)
     return response
 
 
-@routes.get("/columns")
-def columns(alignment_id: str) -> dict[str, Any]:
-    matrix = matrix_of(alignment_id)
-    cols = service.span("col", matrix.shape[1])
+@route(routes, "GET /columns")
+def columns(
+    matrix: Shown,
+    cols: Cols,
+    threshold: Annotated[float, "The share that the consensus must have."] = 0,
+    iupac: Annotated[bool, "Give IUPAC codes below the threshold."] = False,
+    correction: Annotated[bool, "Apply the small-sample correction to information."] = False,
+) -> Columns:
+    """Column statistics over every row."""
     check_cells(len(cols) * (len(matrix.base.symbols) + 3) * NUMBER_CELLS, "Ask for fewer columns.")
-    stats = matrix.stats(cols, flag("correction"))
-    consensus = consensus_of(stats, matrix.base.alphabet, number("threshold") or 0, flag("iupac"))
+    stats = matrix.stats(cols, correction)
+    consensus = consensus_of(stats, matrix.base.alphabet, threshold, iupac)
     listed = content.stats_as_lists(stats) | {"consensus": consensus, "tracks": matrix.tracks(cols)}
-    return {"col_start": cols.start, "col_end": cols.end, **listed}
-
-
-@routes.get("/export")
-def exported(alignment_id: str) -> Response:
-    matrix, query = matrix_of(alignment_id), request.args
-    options = ExportOptions(
-        query.get("format", "fasta"),
-        whole("wrap"),
-        flag("logo_only"),
-        query.get("colours"),
-        ExportOptions().dpi if whole("dpi") is None else whole("dpi") or 0,
-        flag("correction"),
-    )
-    prepared = export.prepare(matrix, service.box(matrix.shape), options)
-    if flag("check"):
-        return jsonify(warnings=prepared.warnings)
-    # The first piece is made here, so that what goes wrong at the start is still an error reply.
-    pieces = chain([next(prepared.pieces)], prepared.pieces)
-    response = replies.download(pieces, matrix.base.name, *export.FILE_TYPES[options.format])
-    if prepared.warnings:
-        response.headers["Alignview-Warnings"] = json.dumps(prepared.warnings)
-    return response
-
-
-@routes.get("/layout")
-def layout(alignment_id: str) -> dict[str, Any]:
-    return {"id": alignment_id} | layouts.layout(matrix_of(alignment_id, preview=True))
-
-
-@routes.get("/tiles")
-def wanted_tiles(alignment_id: str) -> dict[str, Any]:
-    planned = plan(service.json_parameter("viewport"), matrix_of(alignment_id, preview=True))
-    return {**planned.boundaries(), "keys": planned.keys}
-
-
-@routes.get("/tiles/<path:key>")
-def tile(alignment_id: str, key: str) -> Response:
-    matrix = matrix_of(alignment_id, preview=True)
-    revision = layouts.revision_of(matrix)
-    if request.if_none_match.contains_weak(revision):
-        response = Response(status=304)
-    else:
-        response = Response(kinds.frame(matrix, key), mimetype="application/octet-stream")
-    response.set_etag(revision)
-    if "revision" in request.args:
-        response.headers["Cache-Control"] = "private, max-age=86400, immutable"
-    return response
+    return cast("Columns", {"col_start": cols.start, "col_end": cols.end, **listed})

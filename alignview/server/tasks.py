@@ -3,27 +3,29 @@
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Annotated
 
-from flask import Blueprint, Flask, g, request
+from flask import Flask, g
 
 from alignview.core.errors import AlignviewError, CancelledError, NotFoundError
 from alignview.library.folder import ID
 from alignview.runtime import progress
 from alignview.runtime.workspace import SUFFIX, Workspace, read_json, write_json
+from alignview.server.declaring import called
 from alignview.server.service import service
 
-routes = Blueprint("tasks", __name__, url_prefix="/api/tasks")
 INTERVAL_SECONDS = 0.15
 
 
 def install(app: Flask) -> None:
-    app.before_request(_begin)
+    app.before_request(lambda: called(begin))
     app.teardown_request(lambda _: g.pop("task", ExitStack()).close())
-    app.register_blueprint(routes)
 
 
-def _begin() -> None:
-    task = request.args.get("task")
+Task = Annotated[str | None, "16 hexadecimal digits of your choice, to follow or cancel it by."]
+
+
+def begin(task: Task = None) -> None:
     if task is None:
         return
     if not ID.fullmatch(task):
@@ -48,13 +50,12 @@ def _begin() -> None:
     stack.enter_context(progress.watched(watcher))
 
 
-@routes.route("/<task>", methods=["GET", "DELETE"])
-def follow(task: str) -> dict[str, float]:
+def progress_of(task: str, cancel: bool = False) -> float:
     if not ID.fullmatch(task):
         raise NotFoundError("There is no such task.")
     for folder in service().library.root.glob(f".task-{task}.*{SUFFIX}"):
-        if request.method == "DELETE":
+        if cancel:
             with suppress(OSError):
                 (folder / "cancel").touch()
-        return read_json(folder / "progress") or {"progress": 0}
-    return {"progress": 0}
+        return float((read_json(folder / "progress") or {}).get("progress", 0))
+    return 0
