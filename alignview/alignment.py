@@ -22,8 +22,9 @@ from alignview.core.spans import Box, Span
 from alignview.mutations import amino_acids, comparison, row_changes
 from alignview.mutations.codons import of_feature, of_frame
 from alignview.rulebook import RULEBOOK
+from alignview.runtime import memory
+from alignview.runtime.files import explained
 from alignview.runtime.remote import locate
-from alignview.runtime.workspace import explained
 from alignview.search import hits
 from alignview.space import pca
 from alignview.store.reader import Matrix, Store
@@ -74,7 +75,9 @@ class Alignment:
         return self._matrix.base
 
     def close(self) -> None:
-        # HDF5 closes the file once nothing else, such as a view, uses it.
+        # HDF5 closes the file once nothing else, such as a view or a cache, uses it.
+        if isinstance(self._opened, Store):
+            memory.forget()
         self._opened = self._library = None
 
     def __enter__(self) -> Self:

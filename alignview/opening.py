@@ -17,8 +17,8 @@ from alignview.core.options import ReadOptions
 from alignview.core.residues import Array
 from alignview.library.folder import Library, id_of
 from alignview.library.importer import Listener, Source, is_store
+from alignview.runtime.files import explained
 from alignview.runtime.remote import Remote, locate
-from alignview.runtime.workspace import explained
 from alignview.store.reader import Store
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from alignview.library.folder import Library
 from alignview.server.launch import Server
 from alignview.server.settings import Settings
 from alignview.store.reader import Matrix
+from alignview.views.making import save_view
 from alignview.views.view import View
 
 
@@ -35,7 +36,7 @@ def show(matrix: Matrix, library: Library | None, height: int) -> Any:
         alignment_id = path.stem
     else:
         alignment_id = library.add_file(path, ReadOptions())
-    fragment = f"row=1&col=1&view={matrix.id}" if isinstance(matrix, View) else ""
+    fragment = f"row=1&col=1&view={save_view(matrix)}" if isinstance(matrix, View) else ""
     if not _in_notebook():
         url = _server(str(library.root)).url(f"a/{alignment_id}") + (fragment and f"#{fragment}")
         webbrowser.open(url)

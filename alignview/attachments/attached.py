@@ -14,8 +14,8 @@ from alignview.formats.archives import plain_blocks
 from alignview.formats.reading import Reading
 from alignview.formats.text import text_blocks
 from alignview.runtime.memory import kept
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack, read_pack
 
 EXAMPLES = 5
 
@@ -103,7 +103,7 @@ def load(store: Store, kind: str) -> Pack | None:
 
 @kept(16)
 def _loaded(store: Store, kind: str, _stamp: object) -> Pack | None:
-    return read_pack(store.sidecar.attached / f"{kind}.h5")
+    return store.sidecar.read(kind)
 
 
 def require(store: Store, kind: str, who: str = "This") -> Pack:

@@ -16,11 +16,12 @@ from alignview.core.errors import AlignviewError, StoreError, counted, quoted
 from alignview.core.options import ATTACHMENTS, ReadOptions, check_choice
 from alignview.formats.reading import Reading
 from alignview.runtime import progress
+from alignview.runtime.files import explained
 from alignview.runtime.limits import Limits
-from alignview.runtime.workspace import Workspace, explained
+from alignview.runtime.workspace import Workspace
 from alignview.sequences.reference import OwnSequence
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack, write_pack
 
 Report = dict[str, Any]
 _READERS: dict[str, Callable[[Store, Iterator[str], Reading, AttachOptions], Pack]] = {
@@ -56,8 +57,7 @@ def _reading(name: str, scratch: Path, encoding: str | None = None) -> Reading:
 def _keep(store: Store, kind: str, pack: Pack, reading: Reading) -> Report:
     warnings = reading.findings.warnings
     report = {"kind": kind, "name": reading.name, **pack.about["report"], "warnings": warnings}
-    path = store.sidecar.attached / f"{kind}.h5"
-    write_pack(path, Pack(pack.arrays, pack.about | {"report": report}))
+    store.sidecar.write(kind, Pack(pack.arrays, pack.about | {"report": report}))
     return report
 
 
@@ -70,8 +70,8 @@ def attach(
     """
     check_choice("kind of attachment", kind, ATTACHMENTS)
     with explained(name):
-        store.sidecar.attached.mkdir(parents=True, exist_ok=True)
-        with Workspace(store.sidecar.attached, "attaching") as scratch:
+        store.sidecar.folder.mkdir(parents=True, exist_ok=True)
+        with Workspace(store.sidecar.folder, "attaching") as scratch:
             reading = _reading(name, scratch, options.encoding)
             blocks = text_of(stream, reading)
             if start := next(filter(str.strip, blocks), None):
@@ -103,7 +103,7 @@ def _follow_reference(store: Store) -> list[str]:
         return []
     if not pack or "source" not in pack.arrays:
         return []
-    reading = _reading(pack.about["report"]["name"], store.sidecar.attached)
+    reading = _reading(pack.about["report"]["name"], store.sidecar.folder)
     try:
         _keep(store, "annotations", annotations.placed_again(store, pack, reading), reading)
     except AlignviewError:
@@ -114,8 +114,7 @@ def _follow_reference(store: Store) -> list[str]:
 
 def detach(store: Store, kind: str) -> None:
     check_choice("kind of attachment", kind, ATTACHMENTS)
-    with explained(store.name):
-        (store.sidecar.attached / f"{kind}.h5").unlink(missing_ok=True)
+    store.sidecar.remove(kind)
     if kind == "reference":
         _follow_reference(store)
 

@@ -9,8 +9,8 @@ from alignview.core.residues import STANDARD, canonical_table
 from alignview.core.spec import Part
 from alignview.formats.reading import Reading
 from alignview.sequences.reference import Consensus, Numbered, OwnSequence, StoredRow
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 
 #: Below this identity to the consensus, a reference is more likely shifted than distant.
 LEAST_IDENTITY = {"dna": 0.5, "rna": 0.5, "protein": 0.15}

@@ -15,8 +15,8 @@ from alignview.core.residues import gap_mask
 from alignview.formats import fasta
 from alignview.formats.reading import Reading
 from alignview.sequences.reference import OwnSequence
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 
 
 def _only_sequence(blocks: Iterator[str], reading: Reading) -> tuple[str, bytes]:

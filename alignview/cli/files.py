@@ -28,8 +28,8 @@ def import_(
     """Import FILE into a store. A FILE of - is standard input."""
     from alignview.cli.output import local, refuse_same_file
     from alignview.library.importer import Source, import_to, source_at
+    from alignview.runtime.files import explained
     from alignview.runtime.remote import locate
-    from alignview.runtime.workspace import explained
     from alignview.store.reader import Store
 
     target = local(output)

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from alignview.core.errors import AlignviewError
+from alignview.runtime.files import explained
 from alignview.runtime.remote import locate
-from alignview.runtime.workspace import Workspace, explained
+from alignview.runtime.workspace import Workspace
 
 #: What a header could drive a terminal with.
 _CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]")

@@ -28,7 +28,7 @@ def viewed(store: "Store", view: str | None) -> "Matrix":
     """`view` is JSON, a file of it, or the id in a viewer's address."""
     from alignview.core.spec import ID
     from alignview.rulebook import RULEBOOK
-    from alignview.runtime.workspace import explained
+    from alignview.runtime.files import explained
     from alignview.views.making import make_view, open_view
 
     if view is None:
@@ -49,8 +49,8 @@ def viewed(store: "Store", view: str | None) -> "Matrix":
 
 def check_readable(attachments: Attachments) -> None:
     """A slip in a file's name should not wait for the end of a long import."""
+    from alignview.runtime.files import explained
     from alignview.runtime.remote import locate
-    from alignview.runtime.workspace import explained
 
     for kind, file in attachments.files.items():
         # A reference may be the name of a row.

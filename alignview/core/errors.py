@@ -67,3 +67,10 @@ def quoted(text: str | bytes, longest: int = 60) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def unexpected(error: Exception) -> str:
+    """What to tell someone whose job ended in an error that has no message for users."""
+    if isinstance(error, MemoryError):
+        return "There was not enough memory. Allow the server about 1 GB, and try again."
+    return f"alignview failed unexpectedly ({type(error).__name__}). The log has the details."

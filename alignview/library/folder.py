@@ -35,11 +35,10 @@ from alignview.library.descriptions import Description, describe_store, descript
 from alignview.library.importer import Import, Listener, Progress, Source, source_at
 from alignview.library.jobs import OwnJob, live_jobs
 from alignview.runtime import memory, workspace
+from alignview.runtime.files import explained, publish, read_json, write_json
 from alignview.runtime.folders import default_data_dir
 from alignview.runtime.limits import Limits, variable
 from alignview.runtime.remote import Remote, locate
-from alignview.runtime.workspace import explained, read_json, write_json
-from alignview.store.disk import publish
 from alignview.store.reader import SIGNATURE, Store
 from alignview.store.sidecar import SUFFIX
 

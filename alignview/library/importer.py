@@ -20,10 +20,10 @@ from alignview.formats import read_rows
 from alignview.formats.reading import Reading
 from alignview.library import split_import
 from alignview.runtime import cluster, progress
+from alignview.runtime.files import explained, publish
 from alignview.runtime.limits import Limits
 from alignview.runtime.remote import Remote
-from alignview.runtime.workspace import Workspace, explained
-from alignview.store.disk import publish
+from alignview.runtime.workspace import Workspace
 from alignview.store.reader import PREVIEW, SIGNATURE, Store
 from alignview.store.sidecar import SUFFIX
 from alignview.store.writer import Writer, write_store

@@ -10,7 +10,8 @@ from typing import Any
 from alignview.core.errors import CancelledError
 from alignview.library.importer import Progress
 from alignview.runtime import workspace
-from alignview.runtime.workspace import Workspace, read_json, write_json
+from alignview.runtime.files import read_json, write_json
+from alignview.runtime.workspace import Workspace
 from alignview.store.reader import PREVIEW
 
 

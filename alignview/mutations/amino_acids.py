@@ -13,6 +13,7 @@ from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
 from alignview.mutations.codons import Codons, of_feature
 from alignview.mutations.translation import CHANGED, SAME, SYNONYMOUS, UNKNOWN, Translation
+from alignview.runtime import gate
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import bands, scan
 
@@ -141,8 +142,9 @@ def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
     store, total = matrix.base, Counter[Change | int]()
     rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0])))
     work = partial(_band_changes, codons, rows)
-    for _, more in scan(store, work, bands(store, 4 * codons.cols.size)):
-        total.update(more)
+    with gate.heavy(store.shape[0] * codons.cols.size):
+        for _, more in scan(store, work, bands(store, 4 * codons.cols.size)):
+            total.update(more)
     # One insertion may lie in different columns in different rows.
     by_name: dict[str, Change] = {}
     counts = Counter[str]()

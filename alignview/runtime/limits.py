@@ -23,10 +23,14 @@ class Limits:
     messages_per_second: int = 500
     stall_seconds: int = 30
     connections: int = 200
+    requests: int = 200
+    downloads: int = 64
     imports: int = 4
+    heavy_jobs: int = 4
     request_bytes: int = 20_000_000
     figure_cells: int = 250_000
     cache_bytes: int = 20 * 10**9
+    saved_bytes: int = 200_000_000
     attachment_bytes: int = 2 * 10**9
     table_cells: int = 200_000_000
     tree_nodes: int = 25_000_000

@@ -14,6 +14,7 @@ import numpy as np
 from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import Array, Cells, gap_mask
 from alignview.core.spans import Box, Span, power_of_two
+from alignview.runtime import gate
 from alignview.search import motifs, names
 from alignview.search.matching import Matcher
 from alignview.search.motifs import Motif
@@ -74,9 +75,10 @@ def page(matrix: Matrix, query: Query, limit: int, cursor: str | None, seconds: 
         rows = _named_rows(matrix, query)
         rows = rows[rows >= place[0]]
         return Page(rows[:limit], f"{rows[limit]}.0.0" if len(rows) > limit else None)
-    table, after = _motif_hits(
-        matrix, _motifs(matrix, query), limit, place, time.monotonic() + seconds
-    )
+    wanted, deadline = _motifs(matrix, query), time.monotonic() + seconds
+    source = matrix.sequential()
+    with gate.heavy(matrix.size):
+        table, after = _motif_hits(matrix, source, wanted, limit, place, deadline)
     return Page(table, after and ".".join(map(str, after)))
 
 
@@ -112,10 +114,10 @@ def _motifs(matrix: Matrix, query: Query) -> list[Motif]:
 
 
 def _motif_hits(
-    matrix: Matrix, wanted: list[Motif], limit: int, place: Cursor, deadline: float
+    matrix: Matrix, source: Matrix, wanted: list[Motif], limit: int, place: Cursor, deadline: float
 ) -> tuple[Array, Cursor | None]:
-    source, (rows, columns) = matrix.sequential(), matrix.shape
-    # A view's copy has its cells alone.
+    rows, columns = matrix.shape
+    # A view's summary has its cells alone.
     inserting = matrix if matrix.base.insertions else None
     width = power_of_two(min(columns, WIDEST))
     height = 1 if columns > WIDEST else min(max(256, (1 << 21) // width), BAND_CELLS // width)

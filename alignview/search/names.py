@@ -11,8 +11,8 @@ from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.core.spec import Part
 from alignview.runtime import progress
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 from alignview.views.rules import Values
 
 ROWS_AT_ONCE = 1 << 16
@@ -87,7 +87,7 @@ def sort_key(store: Store, _: Part) -> Values:
     def compute() -> Pack:
         return Pack({"ranks": _ranks(store)})
 
-    return lambda: store.sidecar.cached("names", compute).arrays["ranks"]
+    return lambda: store.sidecar.cache.get("names", compute).arrays["ranks"]
 
 
 def row_filter(store: Store, part: Part) -> Values:

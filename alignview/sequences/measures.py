@@ -9,9 +9,9 @@ from alignview.core.residues import GAPS, Array, Cells, canonical_table, gap_mas
 from alignview.core.spans import Span
 from alignview.sequences.insertions import Insertions
 from alignview.sequences.reference import Numbered
+from alignview.store.packs import Pack
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import per_row, slices
-from alignview.store.sidecar import Pack
 
 
 def _bits(mask: Array) -> Array:
@@ -43,7 +43,7 @@ def _band_identities(others: tuple[Numbered, ...], matrix: Matrix, rows: Span) -
 
 def identities(store: Store, others: Sequence[Numbered]) -> list[Array]:
     """Every row's identity to each of some sequences. Those not yet known share one scan."""
-    packs = {other.key: store.sidecar.find(f"identity_{other.key}") for other in others}
+    packs = {other.key: store.sidecar.cache.find(f"identity_{other.key}") for other in others}
     found = {key: pack.arrays["values"] for key, pack in packs.items() if pack}
     lacking = list({other.key: other for other in others if other.key not in found}.values())
     # Few enough at once that their values stay within a quarter of a gigabyte.
@@ -52,7 +52,7 @@ def identities(store: Store, others: Sequence[Numbered]) -> list[Array]:
         group = tuple(lacking[start : start + at_once])
         table = per_row(store, partial(_band_identities, group))
         for other, values in zip(group, table.T, strict=True):
-            kept = store.sidecar.keep(f"identity_{other.key}", Pack({"values": values}))
+            kept = store.sidecar.cache.keep(f"identity_{other.key}", Pack({"values": values}))
             found[other.key] = kept.arrays["values"]
     return [found[other.key] for other in others]
 
@@ -67,7 +67,9 @@ def _band_lengths(matrix: Matrix, rows: Span) -> Array:
 
 
 def _filled_cells(store: Store) -> Array:
-    pack = store.sidecar.cached("lengths", lambda: Pack({"values": per_row(store, _band_lengths)}))
+    pack = store.sidecar.cache.get(
+        "lengths", lambda: Pack({"values": per_row(store, _band_lengths)})
+    )
     return pack.arrays["values"]
 
 

@@ -10,8 +10,8 @@ from alignview.core.residues import Array, Cells, gap_mask
 from alignview.core.spans import Span
 from alignview.runtime.memory import kept
 from alignview.sequences.insertions import Insertions, split_indices
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 
 PIECE = 1 << 20
 #: Narrower rows are read again sooner than a file of them is opened.
@@ -105,6 +105,6 @@ def numbering(store: Store, row: int) -> Numbering:
         return Pack(residue_bits(lambda cols: store.cells(Span(row, row + 1), cols)[0], width))
 
     wide = width > KEPT_FROM_COLUMNS
-    pack = store.sidecar.cached(f"numbering_{row}", compute) if wide else compute()
+    pack = store.sidecar.cache.get(f"numbering_{row}", compute) if wide else compute()
     name = split_header(store.header_texts(rows)[0])[0]
     return Numbering(name, width, pack.arrays, Insertions.of(store, rows).cols)

@@ -10,7 +10,8 @@ from flask import Flask, g
 from alignview.core.errors import AlignviewError, CancelledError, NotFoundError
 from alignview.library.folder import ID
 from alignview.runtime import progress
-from alignview.runtime.workspace import SUFFIX, Workspace, read_json, write_json
+from alignview.runtime.files import read_json, write_json
+from alignview.runtime.workspace import SUFFIX, Workspace
 from alignview.server.declaring import called
 from alignview.server.service import service
 

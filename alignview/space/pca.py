@@ -7,12 +7,12 @@ import numpy as np
 from alignview.core.errors import AlignviewError
 from alignview.core.residues import STANDARD, Array, canonical_table
 from alignview.core.spans import Span
-from alignview.runtime import progress
+from alignview.runtime import gate, progress
 from alignview.runtime.memory import kept
 from alignview.store.gather import gather
+from alignview.store.packs import Pack
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import bands, per_row, scan
-from alignview.store.sidecar import Pack
 
 COMPONENTS = 10
 SEED = 0
@@ -138,4 +138,8 @@ def _computed(store: Store) -> Pack:
 
 @kept(4)
 def space_of(store: Store) -> Pack:
-    return store.sidecar.cached("space", partial(_computed, store))
+    def compute() -> Pack:
+        with gate.heavy(store.size):
+            return _computed(store)
+
+    return store.sidecar.cache.get("space", compute)

@@ -6,8 +6,8 @@ from alignview.core.residues import Array
 from alignview.core.spec import Part
 from alignview.runtime import progress
 from alignview.space.pca import space_of
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 from alignview.views.rules import Values
 
 
@@ -15,7 +15,7 @@ def sort_key(store: Store, _: Part) -> Values:
     def compute() -> Pack:
         return Pack({"ranks": _seriated(store)})
 
-    return lambda: store.sidecar.cached("similarity", compute).arrays["ranks"]
+    return lambda: store.sidecar.cache.get("similarity", compute).arrays["ranks"]
 
 
 def _seriated(store: Store) -> Array:

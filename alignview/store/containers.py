@@ -1,6 +1,7 @@
 """Where a store's datasets come from: a local HDF5 file, or byte ranges of a remote one."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from alignview.core.errors import StoreError
 from alignview.store import directory
-from alignview.store.grid import HDF5_ERRORS, Grid, damaged
+from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 
 LONGEST_ABOUT = 16 << 20
 
@@ -48,12 +49,8 @@ def about_of(file: h5py.File, label: str) -> dict[str, Any]:
 
 
 class Local:
-    def __init__(self, path: Path, label: str) -> None:
-        self._label = label
-        try:
-            self._file = h5py.File(path, "r", locking=False)
-        except HDF5_ERRORS:
-            raise damaged(label, "it is cut short or is not HDF5") from None
+    def __init__(self, file: h5py.File, label: str) -> None:
+        self._file, self._label = file, label
 
     def version(self) -> int:
         if "alignview_format" not in self._file.attrs:
@@ -105,3 +102,26 @@ class Ranged:
 
     def close(self) -> None:
         """Nothing is held open."""
+
+
+def open_local(path: Path, label: str) -> Container:
+    # Within a process HDF5 wants every opener to lock alike, so h5py's own way comes first.
+    for locking in (None, True, "best-effort", False):
+        try:
+            return Local(h5py.File(path, "r", locking=locking), label)
+        except HDF5_ERRORS as error:
+            failure = error
+    refuse_if_system_fault(failure, label)
+    if not re.search("flag values|already open", str(failure)):
+        raise damaged(label, "it is cut short or is not HDF5")
+
+    def read(start: int, size: int) -> bytes:
+        with path.open("rb") as file:
+            file.seek(start)
+            return file.read(size)
+
+    # HDF5 refuses a file that another program has open for writing. Its directory still serves.
+    size = path.stat().st_size
+    if directory.read_index(read, size, LONGEST_ABOUT) is None:
+        raise StoreError(f"{label}: another program has this store open for writing. Close it.")
+    return Ranged(read, size, label)

@@ -1,8 +1,6 @@
-"""Writing that survives a full disk and a kill."""
+"""Writing HDF5 in a way that survives a full disk."""
 
 import io
-import os
-from pathlib import Path
 from typing import Any
 
 
@@ -35,18 +33,3 @@ class ForgivingFile(io.FileIO):
     def check(self) -> None:
         if self.failure:
             raise self.failure
-
-
-def publish(finished: Path, target: Path) -> None:
-    """Give a finished file its name, so that after a crash it is either whole or absent."""
-    with finished.open("rb+") as file:
-        os.fsync(file.fileno())
-    finished.replace(target)
-    if os.name == "posix":
-        folder = os.open(target.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        except OSError:
-            pass  # Some network file systems cannot sync a folder.
-        finally:
-            os.close(folder)

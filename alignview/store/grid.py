@@ -4,7 +4,9 @@ HDF5's own filter pipeline runs zlib under h5py's global lock. Moving the stored
 lets ISA-L do the work on any thread, and lets the server send a chunk without decoding it.
 """
 
+import errno
 import math
+import os
 from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
@@ -30,8 +32,19 @@ def deflate(data: bytes | Array) -> bytes:
 
 def damaged(name: str, cause: str) -> StoreError:
     return StoreError(
-        f"{name}: this store is damaged ({cause}). Delete it and import the alignment again."
+        f"{name}: this store is damaged or incomplete ({cause}). "
+        "If it is still being copied, wait. Otherwise copy or import it again."
     )
+
+
+def refuse_if_system_fault(error: Exception, name: str) -> None:
+    """A file that the system would not give says nothing of its content."""
+    # A damaged offset can make a seek fail with EINVAL.
+    if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+        raise StoreError(
+            f"{name}: this file cannot be read ({os.strerror(error.errno or 0).lower()}). "
+            "It may well be whole: mend that, and try again."
+        ) from None
 
 
 def _overlaps(spans: tuple[Span, ...], chunks: Index) -> Iterator[tuple[Any, ...]]:
@@ -132,7 +145,8 @@ class Grid:
         """A chunk as it is stored: a zlib stream."""
         try:
             return self._fetch(index)
-        except HDF5_ERRORS:
+        except HDF5_ERRORS as error:
+            refuse_if_system_fault(error, self._store_name)
             raise damaged(self._store_name, "a chunk cannot be read") from None
 
     def chunk(self, index: Index) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from alignview.core.errors import StoreError
+from alignview.core.errors import ConflictError, StoreError
 from alignview.core.residues import (
     STANDARD,
     Array,
@@ -25,8 +25,8 @@ from alignview.runtime.folders import default_data_dir
 from alignview.runtime.memory import kept
 from alignview.runtime.remote import Remote
 from alignview.store import levels
-from alignview.store.containers import Container, Local, Ranged
-from alignview.store.grid import HDF5_ERRORS, Grid, damaged
+from alignview.store.containers import Container, Ranged, open_local
+from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 from alignview.store.levels import Level, factor
 from alignview.store.ragged import Ragged
 from alignview.store.sidecar import Sidecar
@@ -118,6 +118,10 @@ class Matrix(ABC):
         return dict(zip(names, texts, strict=True))
 
     @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @property
     def everything(self) -> Box:
         return Box(Span(0, self.shape[0]), Span(0, self.shape[1]))
 
@@ -142,20 +146,27 @@ class Store(Matrix):
     """An open store. It is safe to share between threads."""
 
     def __init__(
-        self, path: Path | Remote, label: str | None = None, data_dir: Path | None = None
+        self,
+        path: Path | Remote,
+        label: str | None = None,
+        data_dir: Path | None = None,
+        home: Path | None = None,
     ) -> None:
+        """`home` is where a draft will lie, so that its attachments go there from the start."""
         self.path, self._data_dir = path, data_dir
+        self._home = home or (path if isinstance(path, Path) else None)
         self._label = label or path.name
         self._grids: dict[str, Grid] = {}
         self._container: Container = (
-            Local(path, self._label)
+            open_local(path, self._label)
             if isinstance(path, Path)
             else Ranged(path.read_range, path.size, self._label)
         )
         try:
             self._load()
-        except _MALFORMED:
+        except _MALFORMED as error:
             self.close()
+            refuse_if_system_fault(error, self._label)
             raise damaged(self._label, "its contents cannot be listed") from None
         except StoreError:
             self.close()
@@ -201,12 +212,16 @@ class Store(Matrix):
 
     @cached_property
     def sidecar(self) -> Sidecar:
-        fallback = (self._data_dir or default_data_dir()) / "derived"
-        return Sidecar(self.path if isinstance(self.path, Path) else None, self.revision, fallback)
+        derived = (self._data_dir or default_data_dir()) / "derived"
+        return Sidecar(self._home, self.revision, derived)
+
+    @cached_property
+    def file_bytes(self) -> int:
+        return self.path.stat().st_size if isinstance(self.path, Path) else self.path.size
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A cluster's workers open the store themselves."""
-        path = self.path.resolve() if isinstance(self.path, Path) else self.path
+        path = self.path.absolute() if isinstance(self.path, Path) else self.path
         return _reopened, (path, self.revision, self._data_dir)
 
     def close(self) -> None:
@@ -218,7 +233,8 @@ class Store(Matrix):
                 grid = self._container.grid(path)
                 size = math.prod(grid.chunks) * grid.dtype.itemsize
                 sound = grid.dtype.kind in "uif" and 0 < size <= LARGEST_CHUNK
-            except _MALFORMED:
+            except _MALFORMED as error:
+                refuse_if_system_fault(error, self._label)
                 sound = False
             if not sound or shape not in (None, grid.shape):
                 raise damaged(self._label, f"'{path}' is not laid out as it should be")
@@ -278,8 +294,11 @@ class Store(Matrix):
 
 
 @kept(8)
-def _reopened(path: Path | Remote, _revision: str, data_dir: Path | None) -> Store:
-    return Store(path, data_dir=data_dir)
+def _reopened(path: Path | Remote, revision: str, data_dir: Path | None) -> Store:
+    store = Store(path, data_dir=data_dir)
+    if store.revision != revision:
+        raise ConflictError(f"{path.name}: this store was replaced meanwhile. Open it again.")
+    return store
 
 
 @kept(512)

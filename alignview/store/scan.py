@@ -8,7 +8,7 @@ import numpy as np
 
 from alignview.core.residues import Array
 from alignview.core.spans import Box, Span, power_of_two
-from alignview.runtime import cluster, progress
+from alignview.runtime import cluster, gate, progress
 from alignview.store.reader import BAND_CELLS, Matrix
 
 Result = TypeVar("Result")
@@ -46,9 +46,10 @@ def per_row(
 ) -> Array:
     """The results of a scan that gives a value, or a line of them, for each row."""
     values = None
-    for rows, result in scan(matrix, work, bands(matrix, width)):
-        if values is None:
-            values = np.empty((matrix.shape[0], *result.shape[1:]), result.dtype)
-        values[rows.slice] = result
+    with gate.heavy(matrix.shape[0] * (width or matrix.shape[1])):
+        for rows, result in scan(matrix, work, bands(matrix, width)):
+            if values is None:
+                values = np.empty((matrix.shape[0], *result.shape[1:]), result.dtype)
+            values[rows.slice] = result
     assert values is not None
     return values

@@ -1,71 +1,24 @@
-"""What is attached to a store or derived from it, in files beside it. The store never changes."""
+"""Where a store's attachments, saved views and cache are. The store itself never changes.
 
-import json
+They lie beside the store. Whoever cannot write there keeps their own in their library, and sees
+those over the ones beside the store.
+"""
+
 import os
-import time
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import h5py
-import numpy as np
-
-from alignview.core.errors import StoreError
-from alignview.core.residues import Array
-from alignview.runtime.limits import Limits
-from alignview.runtime.workspace import Workspace, explained
-from alignview.store.containers import about_of, plain_dataset
-from alignview.store.disk import ForgivingFile, publish
-from alignview.store.grid import HDF5_ERRORS
+from alignview.runtime import held
+from alignview.runtime.files import explained
+from alignview.store.cache import Cache
+from alignview.store.packs import Pack, read_pack, write_pack
+from alignview.store.saved import Saved
 
 SUFFIX = ".extras"
-PACK_VERSION = 2
-#: What was used this recently is in use, and stays though the cache be over its limit.
-IN_USE_SECONDS = 60
 
 
-@dataclass(frozen=True, slots=True)
-class Pack:
-    """Named arrays and a description. Read back, the arrays are mapped and not loaded."""
-
-    arrays: dict[str, Array]
-    about: dict[str, Any] = field(default_factory=dict)
-
-
-def write_pack(path: Path, pack: Pack) -> None:
-    with explained(path.name):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with Workspace(path.parent, path.name) as scratch:
-            with ForgivingFile(scratch / "pack", "w+") as disk:
-                with h5py.File(disk, "w") as file:
-                    file.attrs["alignview_pack"] = PACK_VERSION
-                    file["about"] = np.frombuffer(json.dumps(pack.about).encode(), np.uint8)
-                    for name, values in pack.arrays.items():
-                        file[name] = values.view(np.uint8) if values.dtype == bool else values
-                disk.check()
-            publish(scratch / "pack", path)
-
-
-def read_pack(path: Path) -> Pack | None:
-    try:
-        with path.open("rb") as raw, h5py.File(raw, "r") as file:
-            if file.attrs["alignview_pack"] > PACK_VERSION:
-                raise StoreError(f"{path.name}: a newer alignview wrote this. Upgrade to open it.")
-            arrays: dict[str, Array] = {}
-            for name in set(file) - {"about"}:
-                found = plain_dataset(file, name, path.name)
-                arrays[name] = (
-                    np.asarray(np.memmap(raw, found.dtype, "r", found.id.get_offset(), found.shape))
-                    if found.size
-                    else np.empty(found.shape, found.dtype)
-                )
-            return Pack(arrays, about_of(file, path.name))
-    except (FileNotFoundError, NotADirectoryError):
-        return None
-    except (*HDF5_ERRORS, AttributeError):
-        raise StoreError(f"{path.name}: this file is damaged. Attach or make it again.") from None
+def extras_of(store: Path) -> Path:
+    return store.with_name(store.name + SUFFIX)
 
 
 def stamp_of(path: Path) -> tuple[int, ...] | None:
@@ -76,51 +29,49 @@ def stamp_of(path: Path) -> tuple[int, ...] | None:
     return None
 
 
+def _is_writable(folder: Path) -> bool:
+    return os.access(next(filter(os.path.exists, (folder, *folder.parents))), os.W_OK)
+
+
+def _beside(store: Path, revision: str) -> list[Path]:
+    """Beside the file itself, and first beside a link to it if something is kept there."""
+    named, real = (extras_of(path) / revision for path in (store.absolute(), store.resolve()))
+    return [named, real] if named.resolve() != real and os.path.exists(named) else [real]  # noqa: PTH110
+
+
 class Sidecar:
-    def __init__(self, store: Path | None, revision: str, fallback: Path) -> None:
+    def __init__(self, store: Path | None, revision: str, derived: Path) -> None:
         # Named by revision, so that nothing is ever applied to another import at the same path.
-        beside = store and store.with_name(store.name + SUFFIX) / revision
-        existing = beside and next(p for p in (beside, *beside.parents) if p.exists())
-        writable = existing is not None and os.access(existing, os.W_OK)
-        own = beside if beside and writable else fallback / revision
-        #: Attachments. Those beside a read-only store are still read.
-        self.attached = beside if beside and beside.exists() else own
-        #: Views and selections: small, and kept so that links to them stay good.
-        self.saved = own / "saved"
-        #: Whatever can be worked out again.
-        self.cache = own / "cache"
+        beside, private = _beside(store, revision) if store else [], derived / revision
+        shared = beside and all(_is_writable(beside[0] / part) for part in ("", "saved", "cache"))
+        self._layers = [*beside, private] if shared else [private, *beside]
+        #: The one that is written.
+        self.folder = self._layers[0]
+        self.saved = Saved([layer / "saved" for layer in self._layers])
+        self.cache = Cache(self.folder / "cache")
 
-    def stamp(self, kind: str) -> tuple[int, ...] | None:
-        return stamp_of(self.attached / f"{kind}.h5")
-
-    def find(self, name: str) -> Pack | None:
-        path = self.cache / f"{name}.h5"
-        with suppress(StoreError):
-            if pack := read_pack(path):
-                self.note_use(path)
-                return pack
+    def _found(self, kind: str) -> Path | None:
+        for layer in self._layers:
+            path = held.current(layer / f"{kind}.h5")
+            if path is None or stamp_of(path):
+                return path
         return None
 
-    def keep(self, name: str, pack: Pack) -> Pack:
-        write_pack(self.cache / f"{name}.h5", pack)
-        self.trim()
-        return self.find(name) or pack
+    def stamp(self, kind: str) -> tuple[int, ...] | None:
+        path = self._found(kind)
+        return stamp_of(path) if path else None
 
-    def cached(self, name: str, compute: Callable[[], Pack]) -> Pack:
-        return self.find(name) or self.keep(name, compute())
+    def read(self, kind: str) -> Pack | None:
+        path = self._found(kind)
+        return read_pack(path) if path else None
 
-    @staticmethod
-    def note_use(path: Path) -> None:
-        with suppress(OSError):
-            os.utime(path)
+    def write(self, kind: str, pack: Pack) -> None:
+        write_pack(self.folder / f"{kind}.h5", pack, held.replace)
 
-    def trim(self) -> None:
-        room, files = Limits.from_environment().cache_bytes, []
-        for path in self.cache.glob("*.h5"):
-            with suppress(OSError):
-                files.append((path.stat().st_mtime, path.stat().st_size, path))
-        for used, size, path in sorted(files, reverse=True):
-            room -= size
-            if room < 0 and time.time() - used > IN_USE_SECONDS:
-                with suppress(OSError):
-                    path.unlink()
+    def remove(self, kind: str) -> None:
+        """Another user's attachment is only hidden from this one."""
+        with explained(kind):
+            held.remove(self.folder / f"{kind}.h5")
+            if self._found(kind):
+                self.folder.mkdir(parents=True, exist_ok=True)
+                held.mask(self.folder / f"{kind}.h5")

@@ -12,8 +12,8 @@ from alignview.core.spans import Span
 from alignview.core.spec import Part, short_id
 from alignview.runtime.memory import kept
 from alignview.store.packed_text import PackedTexts
+from alignview.store.packs import Pack
 from alignview.store.reader import Matrix
-from alignview.store.sidecar import Pack
 from alignview.views.view import View
 
 #: Zoomed out, depth is rounded to so many steps.
@@ -77,7 +77,7 @@ def _laid_out(matrix: Matrix, tree: Pack) -> Pack:
 @kept(4)
 def _drawing(matrix: Matrix, key: str) -> Pack:
     tree = require(matrix.base, "tree")
-    return matrix.base.sidecar.cached(f"branches_{key}", lambda: _laid_out(matrix, tree))
+    return matrix.base.sidecar.cache.get(f"branches_{key}", lambda: _laid_out(matrix, tree))
 
 
 def drawing(matrix: Matrix) -> Pack:

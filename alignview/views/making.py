@@ -7,11 +7,10 @@ import numpy as np
 
 from alignview.core.errors import AlignviewError, NotFoundError
 from alignview.core.spec import ID, Part, canonical, short_id, spelt
-from alignview.runtime import progress
+from alignview.runtime import gate, progress
 from alignview.runtime.memory import kept
-from alignview.runtime.workspace import explained, read_json, write_json
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 from alignview.views.plan import Plan, attachments_used
 from alignview.views.rules import Rulebook
 from alignview.views.summary import find_summary, summary_path
@@ -28,21 +27,21 @@ def make_view(rulebook: Rulebook, store: Store, given: object) -> View:
     view_id = short_id(
         spelt(spec | {"filter": sorted(map(spelt, spec.get("filter", [])))}).encode()
     )
-    view = _opened(rulebook, store, view_id, json.dumps(spec))
-    path = store.sidecar.saved / f"view_{view_id}.json"
-    if not path.exists():
-        with explained(store.name):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_json(path, spec)
-    return view
+    return _opened(rulebook, store, view_id, json.dumps(spec))
+
+
+def save_view(view: View) -> str:
+    """Give the view's id, by which it can be opened from now on."""
+    view.base.sidecar.saved.keep(f"view_{view.id}.json", json.dumps(view.spec).encode())
+    return view.id
 
 
 def open_view(rulebook: Rulebook, store: Store, view_id: str) -> View:
-    spec = (
-        read_json(store.sidecar.saved / f"view_{view_id}.json") if ID.fullmatch(view_id) else None
-    )
-    if spec is None:
-        raise NotFoundError("This alignment has no such view. Make the view again.")
+    saved = ID.fullmatch(view_id) and store.sidecar.saved.read(f"view_{view_id}.json")
+    try:
+        spec = json.loads(saved or "")
+    except ValueError:
+        raise NotFoundError("This alignment has no such view. Make the view again.") from None
     return _opened(rulebook, store, view_id, json.dumps(spec))
 
 
@@ -56,10 +55,15 @@ def _opened(rulebook: Rulebook, store: Store, view_id: str, text: str) -> View:
 
 @kept(16)
 def _loaded(
-    rulebook: Rulebook, store: Store, view_id: str, text: str, key: str, _copied: bool
+    rulebook: Rulebook, store: Store, view_id: str, text: str, key: str, _summarised: bool
 ) -> View:
     spec = json.loads(text)
-    arrays = store.sidecar.cached(f"view_{key}", lambda: _computed(rulebook, store, spec)).arrays
+
+    def compute() -> Pack:
+        with gate.heavy(store.size):
+            return _computed(rulebook, store, spec)
+
+    arrays = store.sidecar.cache.get(f"view_{key}", compute).arrays
     return View(
         store, view_id, spec, key, arrays["rows"], arrays.get("cols"), find_summary(store, key)
     )

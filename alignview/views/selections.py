@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from alignview.core.residues import Array
 from alignview.core.spans import blocks_in
 from alignview.core.spec import ID, short_id
 from alignview.runtime.memory import kept
-from alignview.runtime.workspace import explained, write_bytes
 from alignview.store.reader import Store
 
 
@@ -23,21 +23,16 @@ def mask_of(store: Store, rows: Sequence[int] | Array) -> Array:
 def save(store: Store, mask: Array) -> str:
     bits = np.packbits(mask).tobytes()
     selection_id = short_id(bits)
-    with explained(store.name):
-        store.sidecar.saved.mkdir(parents=True, exist_ok=True)
-        write_bytes(store.sidecar.saved / f"selection_{selection_id}.z", zlib.compress(bits, 1))
+    store.sidecar.saved.keep(f"selection_{selection_id}.z", zlib.compress(bits, 1))
     return selection_id
 
 
 @kept(8)
 def load(store: Store, selection_id: str) -> Array:
     size = blocks_in(store.shape[0], 8)
-    try:
-        if ID.fullmatch(selection_id):
-            data = (store.sidecar.saved / f"selection_{selection_id}.z").read_bytes()
-            bits = np.frombuffer(zlib.decompressobj().decompress(data, size), np.uint8)
-            if len(bits) == size:
-                return np.unpackbits(bits, count=store.shape[0]).view(bool)
-    except (OSError, zlib.error):
-        pass
+    data = ID.fullmatch(selection_id) and store.sidecar.saved.read(f"selection_{selection_id}.z")
+    with suppress(zlib.error):
+        bits = np.frombuffer(zlib.decompressobj().decompress(data or b"", size), np.uint8)
+        if len(bits) == size:
+            return np.unpackbits(bits, count=store.shape[0]).view(bool)
     raise NotFoundError("This alignment has no such selection. Select the rows again.")

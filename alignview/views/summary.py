@@ -10,10 +10,11 @@ from pathlib import Path
 from alignview.core.errors import StoreError
 from alignview.core.records import Findings
 from alignview.core.spans import Span, power_of_two
-from alignview.runtime import progress
+from alignview.runtime import gate, progress
+from alignview.runtime.files import explained
+from alignview.runtime.limits import Limits
 from alignview.runtime.parallel import in_parallel
-from alignview.runtime.workspace import Workspace, explained
-from alignview.store.disk import publish
+from alignview.runtime.workspace import Workspace
 from alignview.store.gather import gather
 from alignview.store.reader import Matrix, Store
 from alignview.store.tiling import Block, Tiling, encode_block
@@ -24,15 +25,22 @@ MEMORY_CELLS = 1 << 27
 
 
 def summary_path(store: Store, key: str) -> Path:
-    return store.sidecar.cache / f"copy_{key}.h5"
+    return store.sidecar.cache.path(f"copy_{key}")
 
 
 def find_summary(store: Store, key: str) -> Store | None:
-    if summary_path(store, key).exists():
+    if (path := summary_path(store, key)).exists():
         with suppress(StoreError):
-            store.sidecar.note_use(summary_path(store, key))
-            return Store(summary_path(store, key))
+            store.sidecar.cache.note_use(path.stem)
+            return Store(path)
     return None
+
+
+def checked_size(view: Matrix) -> int:
+    """About how many bytes the summary will take, if the cache can hold that many."""
+    size = view.base.file_bytes * view.size // view.base.size
+    Limits.from_environment().check("cache_bytes", size, "This view's summary would take", "bytes")
+    return size
 
 
 def _blocks(view: Matrix) -> Iterator[Block]:
@@ -60,26 +68,32 @@ def _blocks(view: Matrix) -> Iterator[Block]:
             del cells
 
 
-def write_summary(view: Matrix, key: str, scratch: Path, watcher: progress.Watcher) -> None:
+def _write(view: Matrix, draft: Path) -> None:
+    watcher, store = progress.current(), view.base
+
     def fill(writer: Writer) -> None:
         writer.headers.skip_to(view.shape[0])
-        with progress.watched(lambda share: watcher(0.75 * share)):
+        with progress.part(0, 0.75):
             for encoded in in_parallel(encode_block, _blocks(view)):
                 writer.take(encoded)
 
-    draft, store = scratch / "store.h5", view.base
     write_store(
         draft, store.name, fill, Findings(), store.alphabet, lambda s: watcher(0.75 + s / 4)
     )
-    publish(draft, summary_path(store, key))
-    store.sidecar.trim()
 
 
 def summarised(view: Matrix, key: str) -> Store:
-    """The view's copy, made here and now if there is none."""
-    if copy := find_summary(view.base, key):
-        return copy
-    view.base.sidecar.cache.mkdir(parents=True, exist_ok=True)
-    with explained(view.base.name), Workspace(view.base.sidecar.cache, "own") as scratch:
-        write_summary(view, key, scratch, progress.current())
-    return Store(summary_path(view.base, key))
+    """The view's summary, made here and now if there is none."""
+    store, cache = view.base, view.base.sidecar.cache
+    if found := find_summary(store, key):
+        return found
+    size = checked_size(view)
+    # One at a time for a store, so that each finds the room that was made for it.
+    with explained(store.name), gate.turn(cache.folder / "summary.lock"):
+        if found := find_summary(store, key):
+            return found
+        with gate.heavy(store.size), Workspace(cache.folder, "summary") as scratch:
+            cache.make_room(size)
+            _write(view, scratch / "store.h5")
+            cache.take(scratch / "store.h5", summary_path(store, key))
+            return Store(summary_path(store, key))

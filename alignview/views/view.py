@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from alignview.core.errors import ConflictError
+from alignview.core.errors import ConflictError, LimitError
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span, power_of_two
 from alignview.runtime.memory import kept
@@ -113,7 +113,10 @@ class View(Matrix):
         # A store of few bands is no slower to read out of order.
         if self.in_store_order or self.base.shape[0] <= WORKERS * self.base.tile_shape[0]:
             return self
-        return summarised(self, self.key)
+        try:
+            return summarised(self, self.key)
+        except LimitError:
+            return self
 
     def cells(self, rows: Span, cols: Span) -> Cells:
         if self.summary:

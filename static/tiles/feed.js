@@ -141,7 +141,9 @@ export class Feed {
       const { value, bytes } = await frame.decode();
       this.#tiles.put(frame.key, value, bytes);
     } catch {
-      this.#listener.error("This store is damaged. Delete it and import the alignment again.");
+      this.#listener.error(
+        "A tile came damaged. Reload the page, and if that does not help, import the alignment again.",
+      );
       return;
     }
     const viewport = this.#viewport;

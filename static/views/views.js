@@ -30,6 +30,7 @@ export class Views {
   extra = null;
   #bench;
   #making = new AbortController();
+  /** The share of the view's summary that is made, or null if it failed. @type {number | null} */
   #summary = 0;
 
   /** @param {Workbench} bench */
@@ -166,7 +167,10 @@ export class Views {
       try {
         this.#summary = (await viewer.api.post("/summary", { view: layout.view.id })).progress;
       } catch (error) {
-        if (viewer.report(error)) return;
+        if (wanted() && viewer.report(error)) {
+          this.#summary = null;
+          return this.#explainWait();
+        }
       }
       if (!wanted()) return;
       if (this.#summary === 1) return viewer.load();
@@ -177,9 +181,17 @@ export class Views {
   #explainWait() {
     const { viewer, stage, minimap } = this.#bench;
     const { layout, detail } = stage.scene;
-    const text = `Summarising this view: ${Math.floor(100 * this.#summary)}%`;
+    const text =
+      this.#summary === null
+        ? "This view has no summary"
+        : `Summarising this view: ${Math.floor(100 * this.#summary)}%`;
     minimap.say(offers(layout, stage.raster.backdrop) ? "" : text);
     if (offers(layout, detail.layer)) viewer.notices.clear("summary");
-    else viewer.notices.show("summary", "note", `${text}. Zoom in to read it meanwhile.`);
+    else
+      viewer.notices.show(
+        "summary",
+        "note",
+        `${text}. Zoom in to read it${this.#summary === null ? "" : " meanwhile"}.`,
+      );
   }
 }

@@ -6,9 +6,9 @@ import pytest
 
 from alignview.core.spans import Span
 from alignview.rulebook import RULEBOOK
-from alignview.runtime import progress
-from alignview.views import summary, summary_job
-from alignview.views.making import open_view
+from alignview.runtime import gate, progress
+from alignview.views import summary
+from alignview.views.making import make_view
 from tests.helpers.levels import every_level
 from tests.helpers.making import (
     DNA,
@@ -99,7 +99,7 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
         view._matrix,
     )
     summary.summarised(gathered, gathered.key)
-    copied = open_view(RULEBOOK, gathered.base, gathered.id)
+    copied = make_view(RULEBOOK, gathered.base, spec)
     assert np.array_equal(copied.cells(*map(Span, (0, 0), shown.shape)), shown)
     assert np.array_equal(copied.counts(Span(0, shown.shape[1])), list(stats.counts.values()))
     for level, counts in every_level(copied):
@@ -114,7 +114,7 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
 def test_a_large_view_is_summarised_by_another_process_while_it_is_wanted(
     client, upload, monkeypatch
 ):
-    monkeypatch.setattr(summary_job, "SMALL_CELLS", 0)
+    monkeypatch.setattr(gate, "HEAVY_CELLS", 0)
     root = upload(random_cells(500, 500))
     view = client.post(
         f"{root}/views", json={"filter": [{"by": "residue", "column": 0, "in": "AC"}]}

@@ -20,8 +20,8 @@ from alignview.attachments.reference import default_reference, warn_if_unlike
 from alignview.core.errors import AlignviewError, quoted
 from alignview.formats.reading import Reading
 from alignview.sequences.reference import OwnSequence
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 
 _READERS = {"gff": gff.read, "genbank": genbank.read, "bed": bed.read}
 

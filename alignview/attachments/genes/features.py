@@ -12,8 +12,8 @@ from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.runtime.memory import kept
 from alignview.store.packed_text import PackedTexts, pack_texts
+from alignview.store.packs import Pack
 from alignview.store.reader import Matrix, Store
-from alignview.store.sidecar import Pack
 
 Placed = dict[str, Any]
 LANES = 3

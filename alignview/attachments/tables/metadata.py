@@ -16,8 +16,8 @@ from alignview.core.residues import Array
 from alignview.core.spec import Part
 from alignview.formats.reading import Reading
 from alignview.store.packed_text import PackedTexts, pack_texts
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 
 #: Categories with a colour of their own. The rarer ones share one.
 COLOURED = 12

@@ -12,8 +12,8 @@ from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.formats.reading import Reading
+from alignview.store.packs import Pack
 from alignview.store.reader import Matrix, Store
-from alignview.store.sidecar import Pack
 
 MOST_TRACKS = 16
 _PLACE = re.compile(r"(?i)#?\s*(col(umn)?|pos(ition)?|site)")

@@ -13,8 +13,8 @@ from alignview.core.errors import AlignviewError, quoted
 from alignview.formats.reading import Reading
 from alignview.runtime import progress
 from alignview.store.packed_text import pack_texts
+from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.store.sidecar import Pack
 
 _COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 _QUOTED = r"'(?:[^']++|'')*+'|\"[^\"]*+\""

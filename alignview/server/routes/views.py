@@ -41,7 +41,7 @@ class Place(TypedDict, total=False):
 def make_view(store: Stored, spec: Body) -> MadeView:
     """Make a view."""
     view = making.make_view(RULEBOOK, store, spec.fields)
-    return {"id": view.id, "rows": view.shape[0], "columns": view.shape[1]}
+    return {"id": making.save_view(view), "rows": view.shape[0], "columns": view.shape[1]}
 
 
 @route(routes, "POST /summary")
