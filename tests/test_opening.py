@@ -53,7 +53,8 @@ def test_anything_else_is_refused(source):
 def test_a_missing_extra_is_named(load, monkeypatch, module, extra):
     alignment = load(["AC"] * 40_000)
     monkeypatch.setitem(sys.modules, module, None)
-    monkeypatch.delitem(sys.modules, "alignview.notebook.widget", raising=False)
+    for user in ("alignview.notebook.widget", "alignview.runtime.remote.http"):
+        monkeypatch.delitem(sys.modules, user, raising=False)
     monkeypatch.setattr("alignview.showing._in_notebook", lambda: True)
     monkeypatch.setenv("ALIGNVIEW_SCHEDULER", "tcp://127.0.0.1:9")
     uses = {

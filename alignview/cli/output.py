@@ -35,10 +35,12 @@ def write(pieces: Iterable[bytes], target: Path | None) -> None:
         elif target.exists() and not target.is_file():
             with target.open("wb") as device:
                 device.writelines(pieces)
-        elif not target.parent.is_dir():
+        elif not target.resolve().parent.is_dir():
             raise AlignviewError(f"{target}: name a file in a folder that exists.")
         else:
-            with Workspace(target.parent, target.name) as scratch:
+            # Beside the file itself, since a link may lead to another disk.
+            real = target.resolve()
+            with Workspace(real.parent, real.name) as scratch:
                 with (scratch / "output").open("wb") as file:
                     file.writelines(pieces)
-                (scratch / "output").replace(target.resolve())
+                (scratch / "output").replace(real)

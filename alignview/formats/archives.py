@@ -3,11 +3,13 @@
 import bz2
 import io
 import lzma
+import re
 import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from tempfile import TemporaryFile
 from typing import IO, Any
 
@@ -15,6 +17,7 @@ from isal import igzip, isal_zlib
 
 from alignview.core.errors import AlignviewError, counted
 from alignview.formats.reading import Reading
+from alignview.formats.zips import only_member
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -23,14 +26,18 @@ else:
 
 BLOCK = 1 << 20
 DEEPEST = 3
+# As far back as `zstd --long=31` looks. Only what the file really uses takes memory.
+_open_zstd = partial(zstd.open, options={zstd.DecompressionParameter.window_log_max: 31})
 _OPENERS: dict[bytes, tuple[str, Any]] = {
     b"\x1f\x8b": ("gzip", igzip.open),
     b"BZh": ("bzip2", bz2.open),
     b"\xfd7zXZ\x00": ("xz", lzma.open),
-    b"\x28\xb5\x2f\xfd": ("zstd", zstd.open),
-    b"\x50\x2a\x4d\x18": ("zstd", zstd.open),  # pzstd starts with a skippable frame
+    b"\x28\xb5\x2f\xfd": ("zstd", _open_zstd),
+    b"\x50\x2a\x4d\x18": ("zstd", _open_zstd),  # pzstd starts with a skippable frame
 }
 _DAMAGE: Any = (EOFError, zlib.error, isal_zlib.error, lzma.LZMAError, zstd.ZstdError)
+#: How the decompressors word what is no fault of the file.
+_UNSUPPORTED = re.compile("(?i)unsupported|dictionary|memory")
 
 
 class _Rewound(io.RawIOBase):
@@ -71,7 +78,7 @@ def plain_blocks(stream: IO[bytes], reading: Reading) -> Iterator[bytes]:
                 head, stream = peek(stream, 8)
                 if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                     kind = "zip"
-                    stream = _only_member(seekable or _spooled(stream, reading, stack), reading)
+                    stream = only_member(seekable or _spooled(stream, reading, stack), reading)
                 elif magic := next(filter(head.startswith, _OPENERS), None):
                     kind, opener = _OPENERS[magic]
                     stream = opener(io.BufferedReader(stream))
@@ -89,6 +96,11 @@ def plain_blocks(stream: IO[bytes], reading: Reading) -> Iterator[bytes]:
     except (*_DAMAGE, OSError, zipfile.BadZipFile, NotImplementedError, ValueError) as error:
         if not kind or getattr(error, "errno", None) not in (None, 22):
             raise
+        if isinstance(error, NotImplementedError) or _UNSUPPORTED.search(str(error)):
+            raise AlignviewError(
+                f"{reading.name}: this {kind} archive may well be whole, but alignview cannot "
+                f"unpack it ({str(error).rpartition(': ')[2].lower()}). Unpack it first."
+            ) from None
         state = "is cut short" if isinstance(error, EOFError) else "is damaged or cut short"
         raise AlignviewError(
             f"{reading.name}: this {kind} archive {state}, after {counted(size, 'byte')} of "
@@ -104,28 +116,3 @@ def _spooled(stream: IO[bytes], reading: Reading, stack: ExitStack) -> IO[bytes]
         subject = f"{reading.name}: the archive takes"
         reading.limits.check("decompressed_bytes", file.tell(), subject, "bytes")
     return file
-
-
-def _only_member(file: IO[bytes], reading: Reading) -> IO[bytes]:
-    archive = zipfile.ZipFile(file)
-    names = archive.namelist()
-    if "[Content_Types].xml" in names or "mimetype" in names:
-        kind = "Word document" if "word/document.xml" in names else "office document"
-        raise AlignviewError(
-            f"{reading.name}: this is {'a' if kind[0] == 'W' else 'an'} {kind}. "
-            "Save what is in it as plain text, and open that."
-        )
-    members = [
-        member
-        for member in archive.infolist()
-        if not member.filename.endswith(("/", ".DS_Store", "Thumbs.db"))
-        and not member.filename.startswith("__MACOSX/")
-    ]
-    if len(members) != 1:
-        raise AlignviewError(
-            f"{reading.name}: this zip archive holds {counted(len(members), 'file')}. "
-            "Unpack it, and open the alignment alone."
-        )
-    if members[0].flag_bits & 1:
-        raise AlignviewError(f"{reading.name}: this zip archive has a password. Unpack it first.")
-    return archive.open(members[0])

@@ -239,7 +239,7 @@ def import_to(
 def is_store(path: Path | Remote) -> bool:
     """A pipe is never a store, and must not lose its first bytes to the question."""
     if isinstance(path, Remote):
-        return path.start(len(SIGNATURE)) == SIGNATURE
+        return path.head.startswith(SIGNATURE)
     if not path.is_file():
         return False
     with path.open("rb") as file:

@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
 from alignview.core.errors import AlignviewError, UnplacedError
 from alignview.library.folder import Library
+from alignview.runtime import gate
 from alignview.runtime.assets import STATIC
 from alignview.server import guards, hosting, tasks
 from alignview.server.routes import (
@@ -50,7 +51,9 @@ def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False)
     app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
     folder = Library(Path(settings.data_dir))
     connections = BoundedSemaphore(folder.limits.connections)
-    app.extensions["alignview"] = Service(settings, folder, stopping, connections)
+    app.extensions["alignview"] = Service(
+        settings, folder, stopping, connections, gate.places_in(folder.root)
+    )
     hosting.install(app, settings)
     guards.install(app)
     tasks.install(app)

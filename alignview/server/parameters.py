@@ -3,8 +3,6 @@
 import json
 from typing import Annotated, Any
 
-from flask import request
-
 from alignview.core.errors import AlignviewError, ConflictError
 from alignview.core.spans import Box, Span
 from alignview.core.spec import Part
@@ -12,6 +10,7 @@ from alignview.rulebook import RULEBOOK
 from alignview.runtime.limits import variable
 from alignview.server.declaring import From
 from alignview.server.service import service
+from alignview.server.uploads import body_blocks
 from alignview.store.reader import Matrix, Store
 from alignview.tiles.layout import revision_of
 from alignview.views.making import open_view
@@ -106,11 +105,7 @@ def parsed_json(text: str | bytes, what: str) -> object:
 
 
 def _body() -> Part:
-    limits, data = service().library.limits, bytearray()
-    while block := request.stream.read(1 << 16):
-        data += block
-        limits.check("request_bytes", len(data), "The request has", "bytes")
-    return Part(parsed_json(bytes(data), "The request's body"), "")
+    return Part(parsed_json(b"".join(body_blocks("request")), "The request's body"), "")
 
 
 def json_body(shape: Any) -> From:

@@ -10,11 +10,11 @@ import sys
 import threading
 from typing import Any
 
+from alignview.runtime.files import raise_open_limit
 from alignview.runtime.limits import Limits
+from alignview.server.admission import Listener, admitting, threads_for
 from alignview.server.settings import Settings
 
-#: Threads for requests, beside the one that each websocket holds.
-REQUEST_THREADS = 32
 GRACE_SECONDS = 10
 
 
@@ -28,27 +28,40 @@ def serve_with_werkzeug(settings: Settings, listener: socket.socket) -> None:
 
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     port = listener.getsockname()[1]
-    app = create_app(settings)
-    make_server(
+    limits = Limits.from_environment()
+    app = admitting(create_app(settings), limits)
+    server = make_server(
         settings.host, port, app, threaded=True, request_handler=Handler, fd=listener.fileno()
-    ).serve_forever()
+    )
+    server.socket = Listener(server.socket, limits)
+    server.serve_forever()
 
 
 def serve_with_gunicorn(settings: Settings, descriptor: int) -> None:
     from gunicorn.app.base import BaseApplication
 
+    limits = Limits.from_environment()
     workers: list[Any] = []
+
+    def prepare(_arbiter: object, worker: Any) -> None:
+        workers.append(worker)
+        for listener in worker.sockets:
+            listener.sock = Listener(listener.sock, limits)
+        # Only after the fork: on macOS a process that has threads cannot fork safely.
+        threading.Thread(target=_stop_with_command, args=[worker.ppid], daemon=True).start()
+
     options = {
         "bind": f"fd://{descriptor}",
         "workers": settings.workers,
         "worker_class": "gthread",
-        "threads": Limits.from_environment().connections + REQUEST_THREADS,
+        "threads": threads_for(limits),
+        "worker_connections": max(1000, 2 * threads_for(limits)),
         "graceful_timeout": GRACE_SECONDS,
         "timeout": 120,
         "limit_request_line": 8190,
         "loglevel": "warning",
         "control_socket_disable": True,
-        "post_fork": lambda _arbiter, worker: workers.append(worker),
+        "post_fork": prepare,
     }
 
     class Application(BaseApplication):  # type: ignore[misc]
@@ -64,19 +77,20 @@ def serve_with_gunicorn(settings: Settings, descriptor: int) -> None:
             # What is loaded stays for good, so the collector need never look at it.
             gc.freeze()
             gc.enable()
-            return app
+            return admitting(app, limits)
 
     Application().run()
 
 
-def _stop_with_parent() -> None:
+def _stop_with_command(arbiter: int) -> None:
+    """The command that started the server holds the other end of standard input."""
     while os.read(0, 1):
         pass
-    os.kill(os.getpid(), signal.SIGTERM)
+    os.kill(arbiter if os.getppid() == arbiter else os.getpid(), signal.SIGTERM)
 
 
 if __name__ == "__main__":
     gc.disable()
     chosen = Settings(**json.loads(sys.stdin.readline()))
-    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    raise_open_limit()
     serve_with_gunicorn(chosen, int(sys.argv[1]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from threading import BoundedSemaphore
 
 from flask import current_app
@@ -16,6 +17,8 @@ class Service:
     library: Library
     stopping: Callable[[], bool]
     connections: BoundedSemaphore
+    #: The places at the gate of heavy work.
+    gate: list[Path]
 
 
 def service() -> Service:

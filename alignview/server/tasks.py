@@ -1,4 +1,4 @@
-"""Progress and cancellation of long requests. A client names one with `task=`."""
+"""Long requests: their gate, progress and cancellation. A client names one with `task=`."""
 
 import time
 from contextlib import ExitStack, suppress
@@ -9,7 +9,7 @@ from flask import Flask, g
 
 from alignview.core.errors import AlignviewError, CancelledError, NotFoundError
 from alignview.library.folder import ID
-from alignview.runtime import progress
+from alignview.runtime import gate, progress
 from alignview.runtime.files import read_json, write_json
 from alignview.runtime.workspace import SUFFIX, Workspace
 from alignview.server.declaring import called
@@ -27,11 +27,12 @@ Task = Annotated[str | None, "16 hexadecimal digits of your choice, to follow or
 
 
 def begin(task: Task = None) -> None:
+    stack = g.task = ExitStack()
+    stack.enter_context(gate.through(service().gate))
     if task is None:
         return
     if not ID.fullmatch(task):
         raise AlignviewError("task must be 16 hexadecimal digits, in lower case.")
-    stack = g.task = ExitStack()
     root, reported = service().library.root, time.monotonic()
     folders: list[Path] = []
 

@@ -5,14 +5,13 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import IO, Annotated, Any
+from typing import IO, Annotated, Any, Literal
 
 from flask import request
 from werkzeug.exceptions import ClientDisconnected
 from werkzeug.sansio import multipart
 
 from alignview.core.errors import AlignviewError, printable
-from alignview.runtime.limits import Limits
 from alignview.server.declaring import BYTES, From
 from alignview.server.service import service
 
@@ -36,7 +35,7 @@ class _Blocks(io.RawIOBase):
 def _received(name: str | None) -> tuple[str, IO[bytes]]:
     limits = service().library.limits
     limits.check("upload_bytes", request.content_length or 0, "The upload has", "bytes")
-    blocks = _body(limits)
+    blocks = body_blocks("upload")
     if request.mimetype == "multipart/form-data":
         parts = _file_field(blocks, request.mimetype_params.get("boundary", ""))
         file_name = next(parts).decode()
@@ -54,20 +53,18 @@ def _upload(name: Annotated[str | None, "The file's name."] = None) -> Receive:
 Upload = Annotated[Receive, From(_upload, {"multipart/form-data": {"file": bytes}, BYTES: bytes})]
 
 
-def _body(limits: Limits) -> Iterator[bytes]:
-    connection = request.environ.get("gunicorn.socket") or request.environ.get("werkzeug.socket")
-    if connection:
-        connection.settimeout(limits.stall_seconds)
-    count = 0
+def body_blocks(what: Literal["upload", "request"]) -> Iterator[bytes]:
+    """The request's body, within the limit for what it is."""
+    limits, count = service().library.limits, 0
     with suppress(OSError, ClientDisconnected):
         while block := request.stream.read(BLOCK):
             count += len(block)
-            limits.check("upload_bytes", count, "The upload has", "bytes")
+            limits.check(f"{what}_bytes", count, f"The {what} has", "bytes")
             yield block
         # gunicorn ends the body quietly when the client goes away.
         if count >= (request.content_length or 0):
             return
-    raise AlignviewError(f"The upload stopped after {count:,} bytes. Send the file again.")
+    raise AlignviewError(f"The {what} stopped after {count:,} bytes. Send it again.")
 
 
 def _file_field(blocks: Iterator[bytes], boundary: str) -> Iterator[bytes]:

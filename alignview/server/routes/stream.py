@@ -34,7 +34,6 @@ class _GuardedSocket:
         self._connection, self._lock = connection, threading.Lock()
         self._most_unread = 4 * limits.message_bytes
         self.unread = 0
-        connection.settimeout(limits.stall_seconds)
 
     def send(self, data: bytes) -> int:
         with self._lock:
