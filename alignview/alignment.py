@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -252,7 +253,8 @@ class Alignment:
                 self._store, kind, source, io.BytesIO(), AttachOptions(row=source)
             )
         with explained(str(path)), path.open("rb") as file:
-            return attaching.attach(self._store, kind, path.name, file, options)
+            local = path if isinstance(path, Path) else None
+            return attaching.attach(self._store, kind, path.name, file, options, local)
 
     def detach(self, kind: str) -> None:
         attaching.detach(self._store, kind)

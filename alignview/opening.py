@@ -5,7 +5,7 @@ import io
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,14 +15,26 @@ from alignview.alignment import Alignment
 from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 from alignview.core.residues import Array
-from alignview.library.folder import Library, id_of
+from alignview.library.adding import add
+from alignview.library.folder import Library
 from alignview.library.importer import Listener, Source, is_store
+from alignview.library.origins import id_of
+from alignview.library.versions import add_file
 from alignview.runtime.files import explained
 from alignview.runtime.remote import Remote, locate
 from alignview.store.reader import Store
 
 if TYPE_CHECKING:
     import Bio.Align
+
+
+@dataclass(frozen=True, slots=True)
+class Opened:
+    store: Store
+    warnings: list[str]
+    #: A user's own store needs no library, and may have no id.
+    library: Library | None
+    id: str | None = None
 
 
 def open(
@@ -44,32 +56,34 @@ def open(
     options = ReadOptions(format, alphabet, strict, encoding, alignment)
     root = Path(data_dir) if data_dir else None
     if isinstance(source, str | os.PathLike):
-        store, library = open_store(locate(source), options, root)
+        opened = open_store(locate(source), options, root)
     else:
         text, library = _as_fasta(source, names), Library(root)
         alignment_id = id_of(hashlib.sha256(text).hexdigest(), astuple(options))
-        library.add(
+        add(
+            library,
             alignment_id,
             Source(type(source).__name__, io.BytesIO(text)),
             replace(options, format="fasta"),
         )
         store = library.store(alignment_id)
-    for warning in store.warnings:
-        warnings.warn(f"{store.name}: {warning}", stacklevel=2)
-    return Alignment(store, library)
+        opened = Opened(store, store.warnings, library, alignment_id)
+    for warning in opened.warnings:
+        warnings.warn(f"{opened.store.name}: {warning}", stacklevel=2)
+    return Alignment(opened.store, opened.library)
 
 
 def open_store(
     path: Path | Remote, options: ReadOptions, data_dir: Path | None, listen: Listener | None = None
-) -> tuple[Store, Library | None]:
-    """A file's store, and the library if one was needed."""
+) -> Opened:
     with explained(str(path)):
         if is_store(path):
             store = Store(path, data_dir=data_dir)
             if options.alphabet in (None, store.alphabet):
-                return store, Library(data_dir) if data_dir else None
+                return Opened(store, store.warnings, Library(data_dir) if data_dir else None)
     library = Library(data_dir)
-    return library.store(library.add_file(path, options, listen)), library
+    added = add_file(library, path, options, listen)
+    return Opened(library.store(added.id), added.warnings, library, added.id)
 
 
 def _array_rows(cells: Array) -> list[bytes]:

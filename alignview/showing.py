@@ -1,7 +1,6 @@
 """Shows an alignment from Python: inline in a notebook, else in a browser tab."""
 
 import atexit
-import sys
 import webbrowser
 from functools import cache
 from pathlib import Path
@@ -9,7 +8,9 @@ from typing import Any
 
 from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
-from alignview.library.folder import Library
+from alignview.library.folder import ID, Library
+from alignview.library.links import link
+from alignview.notebook.hosts import in_notebook
 from alignview.server.launch import Server
 from alignview.server.settings import Settings
 from alignview.store.reader import Matrix
@@ -25,19 +26,14 @@ def _server(data_dir: str) -> Server:
     return server
 
 
-def _in_notebook() -> bool:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel")
-
-
 def show(matrix: Matrix, library: Library | None, height: int) -> Any:
     library, path = library or Library(), matrix.base.path
-    if isinstance(path, Path) and path.parent == library.root:
+    if isinstance(path, Path) and path.parent == library.root and ID.fullmatch(path.stem):
         alignment_id = path.stem
     else:
-        alignment_id = library.add_file(path, ReadOptions())
+        alignment_id = link(library, matrix.base, ReadOptions())
     fragment = f"row=1&col=1&view={save_view(matrix)}" if isinstance(matrix, View) else ""
-    if not _in_notebook():
+    if not in_notebook():
         url = _server(str(library.root)).url(f"a/{alignment_id}") + (fragment and f"#{fragment}")
         webbrowser.open(url)
         return url

@@ -44,6 +44,10 @@
  * @property {"importing" | "ready" | "failed"} status
  * @property {number} progress
  * @property {string[]} warnings
+ * @property {number} [bytes]
+ * @property {string | null} [source]
+ * @property {boolean} [linked]
+ * @property {string | null} [superseded_by]
  * @property {string} [error]
  */
 
@@ -73,6 +77,7 @@
  * @property {string} alphabet
  * @property {string} standard
  * @property {string} revision
+ * @property {string | null} superseded_by
  * @property {boolean} provisional
  * @property {[number, number]} store_shape
  * @property {Record<string, number[][]>} extents By kind, for rows and columns: size, level, base.

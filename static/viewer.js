@@ -214,8 +214,22 @@ export class Viewer extends EventTarget {
       if (!this.#warned.has(warning)) this.notices.show(warning, "warning", warning);
       this.#warned.add(warning);
     }
+    if (layout.superseded_by) this.#offerNewer(layout.superseded_by);
     this.dispatchEvent(new Event("layout"));
     this.#restyle();
+  }
+
+  /** @param {string} id */
+  #offerNewer(id) {
+    const { go } = this.host;
+    if (this.#warned.has(id)) return;
+    this.#warned.add(id);
+    this.notices.show(
+      "superseded",
+      "note",
+      "This is an earlier version: its file has changed since. ",
+      go && button("Open the newest", () => go(`/a/${id}`), "link"),
+    );
   }
 
   #restyle() {

@@ -55,7 +55,7 @@ def test_a_missing_extra_is_named(load, monkeypatch, module, extra):
     monkeypatch.setitem(sys.modules, module, None)
     for user in ("alignview.notebook.widget", "alignview.runtime.remote.http"):
         monkeypatch.delitem(sys.modules, user, raising=False)
-    monkeypatch.setattr("alignview.showing._in_notebook", lambda: True)
+    monkeypatch.setattr("alignview.showing.in_notebook", lambda: True)
     monkeypatch.setenv("ALIGNVIEW_SCHEDULER", "tcp://127.0.0.1:9")
     uses = {
         "notebook": alignment.show,

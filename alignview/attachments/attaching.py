@@ -4,15 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-from alignview.attachments import reference, reference_file
+from alignview.attachments import originals, reference, reference_file
 from alignview.attachments.attached import AttachOptions, load, text_of
 from alignview.attachments.genes import annotations
-from alignview.attachments.genes.features import genes
+from alignview.attachments.reports import Report
 from alignview.attachments.tables import metadata, tracks
 from alignview.attachments.trees import newick
-from alignview.core.errors import AlignviewError, StoreError, counted, quoted
+from alignview.core.errors import AlignviewError, StoreError, quoted
 from alignview.core.options import ATTACHMENTS, ReadOptions, check_choice
 from alignview.formats.reading import Reading
 from alignview.runtime import progress
@@ -23,7 +23,6 @@ from alignview.sequences.reference import OwnSequence
 from alignview.store.packs import Pack
 from alignview.store.reader import Store
 
-Report = dict[str, Any]
 _READERS: dict[str, Callable[[Store, Iterator[str], Reading, AttachOptions], Pack]] = {
     "metadata": metadata.read,
     "tree": newick.read,
@@ -31,11 +30,6 @@ _READERS: dict[str, Callable[[Store, Iterator[str], Reading, AttachOptions], Pac
     "annotations": annotations.read,
     "tracks": tracks.read,
 }
-#: Attachments of format 1 do not keep enough of their file to be mended.
-_OLD_GENES = (
-    "An earlier alignview read these features, and could join or name proteins wrongly. "
-    "Attach the file again."
-)
 
 
 def _kind_of(start: str) -> str:
@@ -62,21 +56,29 @@ def _keep(store: Store, kind: str, pack: Pack, reading: Reading) -> Report:
 
 
 def attach(
-    store: Store, kind: str | None, name: str, stream: IO[bytes], options: AttachOptions
+    store: Store,
+    kind: str | None,
+    name: str,
+    stream: IO[bytes],
+    options: AttachOptions,
+    path: Path | None = None,
 ) -> Report:
     """Read a file whole, and only then put it in the place of any earlier one of its kind.
 
-    An empty reference with the option `row` makes that row the reference.
+    An empty reference with the option `row` makes that row the reference. `path` is where
+    the file lies, if it is on this machine.
     """
     check_choice("kind of attachment", kind, ATTACHMENTS)
     with explained(name):
         store.sidecar.folder.mkdir(parents=True, exist_ok=True)
         with Workspace(store.sidecar.folder, "attaching") as scratch:
             reading = _reading(name, scratch, options.encoding)
-            blocks = text_of(stream, reading)
+            recorder = originals.Recorder(path, options)
+            blocks = recorder.passing(text_of(stream, reading))
             if start := next(filter(str.strip, blocks), None):
                 kind = kind or _kind_of(start[: 1 << 16])
                 pack = _READERS[kind](store, chain([start], blocks), reading, options)
+                pack = recorder.added_to(pack)
             elif kind == "reference" and options.row:
                 pack = reference.of_row(store, options.row)
             else:
@@ -105,7 +107,8 @@ def _follow_reference(store: Store) -> list[str]:
         return []
     reading = _reading(pack.about["report"]["name"], store.sidecar.folder)
     try:
-        _keep(store, "annotations", annotations.placed_again(store, pack, reading), reading)
+        placed = annotations.placed_again(store, pack, reading)
+        _keep(store, "annotations", originals.inherited(placed, pack), reading)
     except AlignviewError:
         # They hold their own copy of the sequence that they are on.
         return [f"The features stay on {quoted(pack.about['report']['sequence'])}."]
@@ -117,56 +120,3 @@ def detach(store: Store, kind: str) -> None:
     store.sidecar.remove(kind)
     if kind == "reference":
         _follow_reference(store)
-
-
-def reports(store: Store) -> dict[str, Report]:
-    found = {}
-    for kind in ATTACHMENTS:
-        try:
-            if pack := load(store, kind):
-                found[kind] = pack.about["report"]
-        except StoreError as error:
-            found[kind] = {"kind": kind, "name": kind, "error": str(error), "warnings": []}
-    old = found.get("annotations", {})
-    if (
-        "features" in old
-        and "placed_on" not in old
-        and store.alphabet != "protein"
-        and genes(store).proteins
-    ):
-        found["annotations"] = old | {"warnings": [*old["warnings"], _OLD_GENES]}
-    return found
-
-
-def summary(report: Report) -> str:
-    """A report as one line."""
-
-    def examples(names: list[str]) -> str:
-        return f", such as {', '.join(map(quoted, names))}" if names else ""
-
-    if "error" in report:
-        return str(report["error"])
-    if report["kind"] == "reference":
-        name = quoted(report["sequence"])
-        if report["row"] is not None:
-            return f"The reference is row {report['row'] + 1:,}, {name}."
-        parts = [f"the reference is {name}"]
-    elif "tracks" in report:
-        tracks = counted(len(report["tracks"]), "track")
-        parts = [f"{tracks}, with values for {counted(report['columns'], 'column')}"]
-    elif "features" in report:
-        on = report.get("placed_on", "row")
-        where = counted(report["matched"], "row") if on == "row" else report["sequence"]
-        where = where if on in ("row", "columns") else quoted(where)
-        parts = [f"{counted(report['features'], 'feature')} placed on {where}"]
-    else:
-        parts = [f"{report['matched']:,} of {counted(report['rows'], 'row')} matched"]
-        rules = report.get("rules", {})
-        ways = [f"{count:,} by {rule}" for rule, count in rules.items() if rule != "exact"]
-        parts[0] += f" ({'; '.join(ways)})" if ways else ""
-        if lacking := report["rows"] - report["matched"]:
-            parts.append(f"{lacking:,} did not{examples(report['unmatched_rows'])}")
-    if report.get("extra"):
-        names = counted(report["extra"], "name")
-        parts.append(f"no row for {names} in the file{examples(report['extra_names'])}")
-    return f"{report['name']}: {'; '.join(parts)}."

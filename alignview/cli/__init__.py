@@ -4,17 +4,23 @@ import gc
 import os
 import signal
 import sys
+from pathlib import Path
 
 import click
 
-from alignview.cli import files, questions, serve
+from alignview.cli import files, library, questions, serve
 from alignview.cli.terminal import say
 from alignview.core.errors import AlignviewError
+from alignview.runtime.files import raise_open_limit
+
+#: A file of such a name could be opened before the command existed, and so still can.
+_LATER_COMMANDS = ("library",)
 
 
 class _ServeByDefault(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
+        named = args and args[0] in (*self.commands, "--help", "-h", "--version")
+        if not named or (args[0] in _LATER_COMMANDS and Path(args[0]).is_file()):
             args = ["serve", *args]
         return super().parse_args(ctx, args)
 
@@ -32,6 +38,7 @@ for command in (
     serve.serve,
     files.import_,
     files.info,
+    library.library,
     questions.stats,
     questions.export,
     questions.search,
@@ -48,6 +55,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and almost no cycles, so the collector would only cost time.
     gc.set_threshold(100_000)
+    raise_open_limit()
     signal.signal(signal.SIGTERM, _interrupt)
     try:
         commands(prog_name="alignview")

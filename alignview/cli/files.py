@@ -13,6 +13,7 @@ from alignview.cli.sources import attach_all, check_readable, opened
 from alignview.cli.terminal import progress_bar, say, warn
 from alignview.core.errors import printable
 from alignview.core.options import ReadOptions
+from alignview.runtime.folders import default_data_dir
 
 
 @click.command("import")
@@ -27,20 +28,22 @@ def import_(
 ) -> None:
     """Import FILE into a store. A FILE of - is standard input."""
     from alignview.cli.output import local, refuse_same_file
-    from alignview.library.importer import Source, import_to, source_at
+    from alignview.library.importer import Source, source_at
+    from alignview.library.own_store import import_to
     from alignview.runtime.files import explained
     from alignview.runtime.remote import locate
     from alignview.store.reader import Store
 
     target = local(output)
     refuse_same_file(file, target)
-    check_readable(attachments)
+    check_readable(attachments.paths)
     with explained(str(locate(file))), ExitStack() as stack:
         piped = Source("standard input", sys.stdin.buffer) if file == "-" else None
         source = piped or stack.enter_context(source_at(locate(file)))
-        import_to(source, target, options, force, stack.enter_context(progress_bar(source.name)))
+        listen = stack.enter_context(progress_bar(source.name))
+        notes = import_to(source, target, options, force, listen)
     store = Store(target)
-    warn(store.name, store.warnings)
+    warn(store.name, store.warnings + notes)
     say(f"{target}: {store.shape[0]:,} rows, {store.shape[1]:,} columns, {store.alphabet}")
     attach_all(store, attachments)
 
@@ -52,13 +55,16 @@ def import_(
 @parameters.reading()
 def info(file: str, as_json: bool, data_dir: Path | None, options: ReadOptions) -> None:
     """Describe FILE, an alignment or a store."""
-    from alignview.attachments.attaching import reports, summary
+    from alignview.attachments.reports import reports, summary
     from alignview.library.descriptions import describe_store
-    from alignview.library.folder import file_id
-    from alignview.runtime.remote import locate
+    from alignview.library.links import link_id
 
-    store = opened(file, options, data_dir)
-    about = describe_store(file_id(locate(file), options), store)
+    found = opened(file, options, data_dir)
+    store = found.store
+    if found.library and found.id:
+        about = found.library.describe(found.id)
+    else:
+        about = describe_store(link_id(data_dir or default_data_dir(), store, options), store)
     if as_json:
         click.echo(json.dumps(about))
         return

@@ -103,6 +103,11 @@ class Attachments:
     files: dict[str, str]
     options: dict[str, Any]
 
+    @property
+    def paths(self) -> list[str]:
+        """A reference is left out, since it may be the name of a row."""
+        return [file for kind, file in self.files.items() if kind != "reference"]
+
 
 def attaching(command: Command) -> Command:
     """The options for attaching files, handed to the command as one `attachments`."""

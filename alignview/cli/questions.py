@@ -41,7 +41,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
 
             target = local(output) if output else None
             refuse_same_file(file, target)
-            store = opened(file, options, data_dir)
+            store = opened(file, options, data_dir).store
             large = store.size >= PROCESSES_FROM_CELLS
             with own_processes() if large else nullcontext():
                 matrix = viewed(store, view)

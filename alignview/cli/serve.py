@@ -5,7 +5,6 @@ import threading
 import time
 import webbrowser
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +20,6 @@ from alignview.runtime.folders import default_data_dir
 from alignview.server.settings import DEFAULT_PORT, Settings
 
 if TYPE_CHECKING:
-    from alignview.library.importer import Listener, Progress
     from alignview.server.launch import Server
 
 #: On a small machine the import gives way for this long, while the page loads.
@@ -82,7 +80,7 @@ def serve(
     server = Server(Settings(str(root), **settings))
     try:
         with suppress(KeyboardInterrupt):
-            check_readable(attachments)
+            check_readable([*files, *attachments.paths])
             _open_files(server, files, options, attachments, not no_browser)
             server.wait()
     finally:
@@ -96,38 +94,38 @@ def _open_files(
     attachments: Attachments,
     browser: bool,
 ) -> None:
-    from alignview.library.folder import Library, file_id
+    from alignview.library.folder import Library
+    from alignview.library.versions import add_file
     from alignview.runtime import cluster
     from alignview.runtime.remote import locate
 
     cluster.check()
-    library, paths = Library(Path(server.settings.data_dir)), list(map(locate, files))
-    ids = [file_id(path, options) for path in paths]
-    announced = threading.Event()
+    library, announced = Library(Path(server.settings.data_dir)), threading.Event()
 
-    def announce() -> None:
+    def announce(alignment_id: str | None) -> None:
         if not announced.is_set():
             announced.set()
             server.wait_until_ready()
-            url = server.url(f"a/{ids[0]}" if len(ids) == 1 else "")
+            url = server.url(f"a/{alignment_id}" if alignment_id and len(files) == 1 else "")
             click.echo(url)
             if browser:
                 threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    def listen(show: "Listener", progress: "Progress") -> None:
+    def previewed(alignment_id: str) -> None:
         # Not before, so that a file that is no alignment opens no browser.
-        if progress.previewed and not announced.is_set():
-            announce()
+        if not announced.is_set():
+            announce(alignment_id)
             time.sleep(PAGE_SECONDS if (os.cpu_count() or 1) <= 4 else 0)
-        show(progress)
 
-    for path, alignment_id in zip(paths, ids, strict=True):
+    last = None
+    for path in map(locate, files):
         try:
             with progress_bar(path.name) as show:
-                library.add_file(path, options, partial(listen, show), True, alignment_id)
-            warn(path.name, library.describe(alignment_id)["warnings"])
-            attach_all(library.store(alignment_id), attachments)
+                added = add_file(library, path, options, show, previewed)
+            last = added.id
+            warn(path.name, added.warnings)
+            attach_all(library.store(added.id), attachments)
         except CancelledError as error:
             say(str(error))
-    announce()
+    announce(last)
     say("Press Ctrl+C to stop the server.")

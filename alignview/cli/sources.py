@@ -10,18 +10,19 @@ from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 
 if TYPE_CHECKING:
+    from alignview.opening import Opened
     from alignview.store.reader import Matrix, Store
 
 
-def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Store":
+def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Opened":
     from alignview.opening import open_store
     from alignview.runtime.remote import locate
 
     path = locate(file)
     with progress_bar(path.name) as listen:
-        store, _ = open_store(path, options, data_dir, listen)
-    warn(store.name, store.warnings)
-    return store
+        found = open_store(path, options, data_dir, listen)
+    warn(found.store.name, found.warnings)
+    return found
 
 
 def viewed(store: "Store", view: str | None) -> "Matrix":
@@ -47,14 +48,13 @@ def viewed(store: "Store", view: str | None) -> "Matrix":
     return found
 
 
-def check_readable(attachments: Attachments) -> None:
+def check_readable(files: list[str]) -> None:
     """A slip in a file's name should not wait for the end of a long import."""
     from alignview.runtime.files import explained
     from alignview.runtime.remote import locate
 
-    for kind, file in attachments.files.items():
-        # A reference may be the name of a row.
-        if isinstance(path := locate(file), Path) and kind != "reference":
+    for file in files:
+        if isinstance(path := locate(file), Path):
             with explained(str(path)):
                 path.stat()
 
@@ -63,7 +63,7 @@ def attach_all(store: "Store", attachments: Attachments) -> None:
     if not attachments.files:
         return
     from alignview.alignment import Alignment
-    from alignview.attachments.attaching import summary
+    from alignview.attachments.reports import summary
 
     for kind, file in attachments.files.items():
         with watching(f"Attaching the {kind}"):

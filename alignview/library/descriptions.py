@@ -15,6 +15,12 @@ class Description(TypedDict):
     progress: float
     warnings: list[str]
     format: NotRequired[str]
+    #: Of the store, with its attachments and its cache.
+    bytes: NotRequired[int]
+    source: NotRequired[str | None]
+    #: Whether the store is the user's own, and only listed in the library.
+    linked: NotRequired[bool]
+    superseded_by: NotRequired[str | None]
     error: NotRequired[str]
 
 
@@ -40,4 +46,5 @@ def describe_store(alignment_id: str, store: Store) -> Description:
         progress=1.0,
         warnings=store.warnings,
         format=store.format,
+        bytes=store.file_bytes + store.sidecar.bytes(),
     )

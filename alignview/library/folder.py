@@ -1,68 +1,49 @@
-"""The folder of stores: ids, imports under way, deletion.
+"""The folder of stores: finding, describing and deleting them.
 
 Everything is in the folder, so any number of processes can share it:
 
     ID.h5                  a store
-    ID.h5.extras           what is attached to it, or worked out from it
+    ID.h5.extras           what is attached to it, saved with it, or worked out from it
+    ID.origin              the file that it was imported from
     ID.link                the path of a store that is the user's own
     ID.failed              why an import that nobody waited for failed
     .ID.RANDOM.importing   the scratch folder of an import under way
 """
 
-import hashlib
 import re
-import secrets
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import astuple
-from functools import lru_cache
+from contextlib import suppress
 from pathlib import Path
 
-from alignview.core.errors import (
-    AlignviewError,
-    BusyError,
-    CancelledError,
-    ConflictError,
-    NotFoundError,
-    RemoteError,
-    StoreError,
-)
-from alignview.core.options import ReadOptions
-from alignview.formats.archives import peek
+from alignview.core.errors import AlignviewError, ConflictError, NotFoundError, StoreError
 from alignview.library.descriptions import Description, describe_store, description
-from alignview.library.importer import Import, Listener, Progress, Source, source_at
-from alignview.library.jobs import OwnJob, live_jobs
-from alignview.runtime import memory, workspace
-from alignview.runtime.files import explained, publish, read_json, write_json
+from alignview.library.jobs import live_jobs
+from alignview.library.origins import Origin
+from alignview.runtime import held, workspace
+from alignview.runtime.files import explained, read_json
 from alignview.runtime.folders import default_data_dir
-from alignview.runtime.limits import Limits, variable
+from alignview.runtime.limits import Limits
+from alignview.runtime.memory import forget, kept
 from alignview.runtime.remote import Remote, locate
-from alignview.store.reader import SIGNATURE, Store
-from alignview.store.sidecar import SUFFIX
+from alignview.store.reader import Store
+from alignview.store.sidecar import extras_of
 
 ID = re.compile(r"[0-9a-f]{16}")
 OPEN_STORES = 32
 FAILURES_KEPT_SECONDS = 3600
 
 
-def new_id() -> str:
-    return secrets.token_hex(8)
-
-
-def id_of(*identity: object) -> str:
-    return hashlib.sha256(ascii(identity).encode()).hexdigest()[:16]
+@kept(OPEN_STORES)
+def _opened(path: Path | Remote, _version: object, root: Path) -> Store:
+    """A store closes when the last request that uses it lets go."""
+    return Store(path, data_dir=root)
 
 
 class Library:
     def __init__(self, root: Path | None = None, limits: Limits | None = None) -> None:
         self.root = (root or default_data_dir()).resolve()
         self.limits = limits or Limits.from_environment()
-        # A store closes when the last request that uses it lets go.
-        self._opened = lru_cache(OPEN_STORES)(
-            lambda path, _version: Store(path, data_dir=self.root)
-        )
         with explained(str(self.root)):
             self.root.mkdir(parents=True, exist_ok=True)
         self._sweep()
@@ -73,35 +54,51 @@ class Library:
             with suppress(OSError):
                 if time.time() - failure.stat().st_mtime > FAILURES_KEPT_SECONDS:
                     failure.unlink()
+        for pointer in self.root.glob(f"*.h5{held.POINTER}"):
+            with suppress(OSError):
+                self._remove_store(pointer.with_suffix(""))
 
-    def _file(self, alignment_id: str, suffix: str) -> Path:
+    def file(self, alignment_id: str, suffix: str) -> Path:
         if not ID.fullmatch(alignment_id):
             raise _unknown()
         return self.root / f"{alignment_id}.{suffix}"
+
+    def ids(self, suffix: str) -> list[str]:
+        """Of the files of one kind."""
+        return sorted(filter(ID.fullmatch, (path.stem for path in self.root.glob(f"*.{suffix}"))))
 
     def _open(self, path: Path) -> Store | None:
         try:
             status = path.stat()
         except FileNotFoundError:
             return None
-        return self._opened(path, (status.st_ino, status.st_size, status.st_mtime_ns))
+        return _opened(path, (status.st_ino, status.st_size, status.st_mtime_ns), self.root)
 
-    def _finished(self, alignment_id: str) -> Store | None:
-        if store := self._open(self._file(alignment_id, "h5")):
+    def _open_remote(self, path: Remote) -> Store:
+        store = _opened(path, None, self.root)
+        if isinstance(store.path, Remote) and store.path.replaced:
+            forget()
+            return _opened(path, None, self.root)
+        return store
+
+    def linked(self, alignment_id: str) -> Path | Remote | None:
+        link = read_json(self.file(alignment_id, "link"))
+        return locate(str(link.get("path"))) if link else None
+
+    def finished(self, alignment_id: str) -> Store | None:
+        if (own := held.current(self.file(alignment_id, "h5"))) and (store := self._open(own)):
             return store
-        if link := read_json(self._file(alignment_id, "link")):
-            path = locate(str(link.get("path")))
-            if isinstance(path, Remote):
-                opened: Store = self._opened(path, None)
-                return opened
-            if store := self._open(path):
-                return store
-            raise StoreError(f"{path.name}: this store was moved or deleted. Open it again.")
-        return None
+        if not (path := self.linked(alignment_id)):
+            return None
+        if isinstance(path, Remote):
+            return self._open_remote(path)
+        if store := self._open(path):
+            return store
+        raise StoreError(f"{path.name}: this store was moved or deleted. Open it again.")
 
     def store(self, alignment_id: str, preview: bool = False) -> Store:
         """An alignment's store; with `preview`, that of its first rows while it is imported."""
-        if store := self._finished(alignment_id):
+        if store := self.finished(alignment_id):
             return store
         for job in live_jobs(self.root, alignment_id) if preview else []:
             # The import may end, and take its folder with it, at any moment.
@@ -115,14 +112,39 @@ class Library:
             about.get("error") or f"{about['name']} is still being imported. Ask again when ready."
         )
 
+    def origin(self, alignment_id: str) -> Origin | None:
+        """None for a link, and for a store that an earlier release imported."""
+        return Origin.read(self.file(alignment_id, "origin"))
+
+    def _is_listed(self, alignment_id: str | None) -> bool:
+        return bool(alignment_id and self.file(alignment_id, "origin").exists())
+
+    def successor(self, alignment_id: str) -> str | None:
+        newer = (self.origin(alignment_id) or Origin()).superseded_by
+        return newer if self._is_listed(newer) else None
+
+    def left_behind(self, alignment_id: str, store: Store) -> list[str]:
+        """Said until such a file is attached, or the earlier version is deleted."""
+        origin = self.origin(alignment_id) or Origin()
+        left = origin.left if self._is_listed(origin.follows) else {}
+        return [why for kind, why in left.items() if not store.sidecar.stamp(kind)]
+
+    def _ready(self, alignment_id: str, store: Store) -> Description:
+        about, path = describe_store(alignment_id, store), self.linked(alignment_id)
+        about["warnings"] = store.warnings + self.left_behind(alignment_id, store)
+        about["source"] = str(path) if path else (self.origin(alignment_id) or Origin()).source
+        about["linked"] = path is not None
+        about["superseded_by"] = self.successor(alignment_id)
+        return about
+
     def describe(self, alignment_id: str) -> Description:
-        failure = self._file(alignment_id, "failed")
+        failure = self.file(alignment_id, "failed")
         # Jobs first: one that ends meanwhile has by then left a store or a failure.
         states = [job.state() for job in live_jobs(self.root, alignment_id) if not job.cancelled]
         try:
-            if store := self._finished(alignment_id):
-                return describe_store(alignment_id, store)
-        except (StoreError, RemoteError) as error:
+            if store := self.finished(alignment_id):
+                return self._ready(alignment_id, store)
+        except AlignviewError as error:
             name = str(error).partition(": ")[0]
             return description(alignment_id, name, "failed", error=str(error))
         for state in filter(None, states):
@@ -136,10 +158,10 @@ class Library:
         """Every alignment, newest first."""
         self._sweep()
         times = {job.id: time.time() for job in live_jobs(self.root)}
-        for path in self.root.iterdir():
-            if ID.fullmatch(path.stem) and path.suffix in (".h5", ".link", ".failed"):
+        for suffix in ("h5", "link", "failed"):
+            for alignment_id in self.ids(suffix):
                 with suppress(FileNotFoundError):
-                    times.setdefault(path.stem, path.stat().st_mtime)
+                    times.setdefault(alignment_id, self.file(alignment_id, suffix).stat().st_mtime)
         found = []
         for alignment_id in sorted(times, key=times.__getitem__, reverse=True):
             with suppress(NotFoundError):
@@ -151,140 +173,19 @@ class Library:
         name = self.describe(alignment_id)["name"]
         for job in live_jobs(self.root, alignment_id):
             job.cancel()
-        self._opened.cache_clear()
-        memory.forget()
+        forget()
         with explained(name):
-            for suffix in ("h5", "link", "failed"):
-                self._file(alignment_id, suffix).unlink(missing_ok=True)
-        shutil.rmtree(self._file(alignment_id, f"h5{SUFFIX}"), ignore_errors=True)
+            self._remove_store(self.file(alignment_id, "h5"))
+            for suffix in ("origin", "link", "failed"):
+                self.file(alignment_id, suffix).unlink(missing_ok=True)
 
-    def begin(self, alignment_id: str, name: str, limited: bool = False) -> OwnJob:
-        with explained(name):
-            self._file(alignment_id, "failed").unlink(missing_ok=True)
-            job = OwnJob(self.root, alignment_id, name)
-        # Counted after it has begun, so that uploads that arrive together cannot all slip in.
-        if limited and len(live_jobs(self.root)) > self.limits.imports:
-            job.close()
-            raise BusyError(
-                f"{self.limits.imports} imports are already running, which is the limit. "
-                f"Try again when one ends, or raise {variable('imports')}."
-            )
-        return job
-
-    @contextmanager
-    def running(
-        self, job: OwnJob, keep_failure: bool = False, hand_over: bool = False
-    ) -> Iterator[None]:
-        """End the job afterwards; with `hand_over`, only if this part of it fails."""
-        with ExitStack() as stack:
-            stack.callback(job.close)
-            try:
-                with explained(job.name):
-                    yield
-            except AlignviewError as error:
-                if keep_failure and not isinstance(error, CancelledError):
-                    with suppress(OSError):
-                        failure = {"name": job.name, "error": str(error)}
-                        write_json(self._file(job.id, "failed"), failure)
-                raise
-            if hand_over:
-                stack.pop_all()
-
-    def run(
-        self,
-        job: OwnJob,
-        source: Source,
-        options: ReadOptions,
-        listen: Listener | None = None,
-        preview: bool = True,
-    ) -> None:
-        def report(progress: Progress) -> None:
-            job.report(progress)
-            if listen:
-                listen(progress)
-
-        finished = self._uploaded_store(job, source)
-        if finished and options.alphabet:
-            source = Source(source.name, Store(finished, job.name))
-        if not finished or options.alphabet:
-            finished = Import(source, options, self.limits, job.scratch, report).run(preview)
-        job.check()
-        target = self._file(job.id, "h5")
-        publish(finished, target)
-        try:
-            job.check()
-        except CancelledError:
-            target.unlink(missing_ok=True)
-            raise
-
-    def _uploaded_store(self, job: OwnJob, source: Source) -> Path | None:
-        """If the source's bytes are a store already, a checked copy of it."""
-        if isinstance(source.content, Store):
-            return None
-        if source.content.seekable():
-            head = source.content.read(len(SIGNATURE))
-            source.content.seek(-len(head), 1)
-        else:
-            head, source.content = peek(source.content, len(SIGNATURE))
-        if head != SIGNATURE:
-            return None
-        copy = job.scratch / "received.h5"
-        with copy.open("wb") as file:
-            shutil.copyfileobj(source.content, file)
-        Store(copy, job.name).close()
-        return copy
-
-    def add_file(
-        self,
-        path: Path | Remote,
-        options: ReadOptions,
-        listen: Listener | None = None,
-        preview: bool = False,
-        alignment_id: str | None = None,
-    ) -> str:
-        """Put a user's file in the library, unless it is there and unchanged, and give its id."""
-        alignment_id = alignment_id or file_id(path, options)
-        with explained(str(path)), source_at(path) as source:
-            store = source.content
-            if isinstance(store, Store) and options.alphabet in (None, store.alphabet):
-                where = path.url if isinstance(path, Remote) else str(path.resolve())
-                write_json(self._file(alignment_id, "link"), {"path": where})
-            else:
-                self.add(alignment_id, source, options, listen, preview)
-        return alignment_id
-
-    def add(
-        self,
-        alignment_id: str,
-        source: Source,
-        options: ReadOptions,
-        listen: Listener | None = None,
-        preview: bool = False,
-    ) -> None:
-        """Import under an id, unless that is done already or someone else is doing it."""
-        for other in live_jobs(self.root, alignment_id):
-            for progress in other.follow():
-                if listen:
-                    listen(progress)
-        with suppress(StoreError):
-            if self._finished(alignment_id):
-                return
-        job = self.begin(alignment_id, source.name)
-        with self.running(job):
-            self.run(job, source, options, listen, preview)
-
-
-def file_id(path: Path | Remote, options: ReadOptions) -> str:
-    """The same for as long as the file and the way it is read stay the same."""
-    if isinstance(path, Remote):
-        return id_of(str(path), path.version, astuple(options)) if path.version else new_id()
-    with explained(str(path)):
-        status = path.stat()
-    if not path.is_file():
-        return new_id()
-    # The change time catches an edit whose modification time was set back.
-    version = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    return id_of(str(path.resolve()), version, astuple(options))
+    @staticmethod
+    def _remove_store(path: Path) -> None:
+        held.remove(path)
+        shutil.rmtree(extras_of(path), ignore_errors=True)
+        # Windows may still hold an attachment. The mask brings the next sweep back to it.
+        if extras_of(path).exists():
+            held.mask(path)
 
 
 def _unknown() -> NotFoundError:

@@ -1,7 +1,6 @@
 """One import: from a stream of bytes to a finished store, with progress and a preview."""
 
 import io
-import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -12,7 +11,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 from alignview.core.records import Findings, Rows
 from alignview.core.spans import Span
@@ -20,12 +18,9 @@ from alignview.formats import read_rows
 from alignview.formats.reading import Reading
 from alignview.library import split_import
 from alignview.runtime import cluster, progress
-from alignview.runtime.files import explained, publish
 from alignview.runtime.limits import Limits
 from alignview.runtime.remote import Remote
-from alignview.runtime.workspace import Workspace
 from alignview.store.reader import PREVIEW, SIGNATURE, Store
-from alignview.store.sidecar import SUFFIX
 from alignview.store.writer import Writer, write_store
 
 PREVIEW_CELLS = 8_000_000
@@ -212,28 +207,6 @@ class Import:
             markup = store.row_markup.read(band) if store.row_markup else None
             rows = list(map(np.ndarray.tobytes, cells))
             yield Rows(store.headers.read(band), rows, cols.start > 0, inserted, markup)
-
-
-def import_to(
-    source: Source, target: Path, options: ReadOptions, force: bool, listen: Listener
-) -> None:
-    """Import into a store at a path of the user's choosing."""
-
-    def check_free() -> None:
-        if target.exists() and not force:
-            raise AlignviewError(f"{target}: this file exists. To replace it, use --force.")
-
-    with explained(source.name):
-        check_free()
-        if target.is_dir() or not target.parent.is_dir():
-            raise AlignviewError(f"{target}: name a file in a folder that exists.")
-        with Workspace(target.parent, target.name) as scratch:
-            finished = Import(source, options, Limits.from_environment(), scratch, listen).run()
-            check_free()
-            publish(finished, target)
-        # What was worked out from a replaced store is of no more use. Its attachments are kept.
-        for cache in target.with_name(target.name + SUFFIX).glob("*/cache"):
-            shutil.rmtree(cache, ignore_errors=True)
 
 
 def is_store(path: Path | Remote) -> bool:

@@ -1,5 +1,6 @@
 """Imports under way. Their state is in files, so that every process on a folder sees it."""
 
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,7 +12,7 @@ from alignview.core.errors import CancelledError
 from alignview.library.importer import Progress
 from alignview.runtime import workspace
 from alignview.runtime.files import read_json, write_json
-from alignview.runtime.workspace import Workspace
+from alignview.runtime.workspace import RESUME, Workspace
 from alignview.store.reader import PREVIEW
 
 
@@ -33,12 +34,17 @@ class Job:
     def cancelled(self) -> bool:
         return (self.folder / "cancel").exists()
 
+    @property
+    def resumable(self) -> bool:
+        return (self.folder / RESUME).exists()
+
     def state(self) -> dict[str, Any] | None:
         return read_json(self.folder / "state")
 
     def cancel(self) -> None:
         with suppress(FileNotFoundError):
             (self.folder / "cancel").touch()
+            (self.folder / RESUME).unlink()
 
     def follow(self) -> Iterator[Progress]:
         """Its progress, until it ends in whatever way."""
@@ -48,16 +54,17 @@ class Job:
 
 
 def live_jobs(root: Path, alignment_id: str = "*") -> list[Job]:
+    """Those that are running, and those that a server will resume."""
     jobs = map(Job, sorted(root.glob(f".{alignment_id}.*{workspace.SUFFIX}")))
-    return [job for job in jobs if job.state() and workspace.is_live(job.folder)]
+    return [job for job in jobs if job.state() and (job.resumable or workspace.is_live(job.folder))]
 
 
 class OwnJob:
     """An import as the thread that runs it sees it."""
 
-    def __init__(self, root: Path, alignment_id: str, name: str) -> None:
-        self._space = Workspace(root, alignment_id)
-        self.id, self.name, self.scratch = alignment_id, name, self._space.path
+    def __init__(self, space: Workspace, name: str) -> None:
+        self._space = space
+        self.id, self.name, self.scratch = Job(space.path).id, name, space.path
         try:
             self.report(Progress())
         except OSError:
@@ -73,6 +80,15 @@ class OwnJob:
         # On Windows a reader can keep the file from being replaced; the next report will do.
         with suppress(PermissionError):
             write_json(self.scratch / "state", {"name": self.name, **asdict(progress)})
+
+    def clear(self, *sparing: str) -> None:
+        """Remove what the import has written so far."""
+        for path in self.scratch.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.name not in ("lock", "locked", "state", "cancel", *sparing):
+                with suppress(OSError):
+                    path.unlink()
 
     def close(self) -> None:
         self._space.close()

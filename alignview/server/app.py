@@ -9,6 +9,7 @@ from werkzeug import Response
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
 from alignview.core.errors import AlignviewError, UnplacedError
+from alignview.library import background
 from alignview.library.folder import Library
 from alignview.runtime import gate
 from alignview.runtime.assets import STATIC
@@ -54,6 +55,7 @@ def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False)
     app.extensions["alignview"] = Service(
         settings, folder, stopping, connections, gate.places_in(folder.root)
     )
+    background.resume(folder)
     hosting.install(app, settings)
     guards.install(app)
     tasks.install(app)

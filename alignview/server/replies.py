@@ -9,6 +9,9 @@ import numpy as np
 from flask import Response
 
 from alignview.core.residues import Array
+from alignview.server.service import service
+from alignview.store.reader import Matrix
+from alignview.tiles.layout import layout
 
 Record = dict[str, Any]
 
@@ -28,3 +31,11 @@ def download(pieces: Iterable[bytes], name: str, extension: str, mimetype: str) 
     response = Response(pieces, mimetype=mimetype)
     response.headers["Content-Disposition"] = f'attachment; filename="{stem}.{extension}"'
     return response
+
+
+def layout_of(alignment_id: str, matrix: Matrix) -> Record:
+    """With what the library knows of the alignment's other versions."""
+    library, known = service().library, layout(matrix)
+    warnings = known["warnings"] + library.left_behind(alignment_id, matrix.base)
+    newer = library.successor(alignment_id)
+    return {"id": alignment_id, **known, "warnings": warnings, "superseded_by": newer}

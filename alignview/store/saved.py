@@ -28,8 +28,8 @@ class Saved:
                 return (folder / name).read_bytes()
         return None
 
-    def count(self) -> int:
-        return len({path.name for folder in self._folders for path in folder.glob("[!.]*")})
+    def any(self) -> bool:
+        return any(path for folder in self._folders for path in folder.glob("[!.]*"))
 
     def keep(self, name: str, content: bytes) -> None:
         own = self._folders[0]

@@ -50,6 +50,15 @@ class Sidecar:
         self.saved = Saved([layer / "saved" for layer in self._layers])
         self.cache = Cache(self.folder / "cache")
 
+    def bytes(self) -> int:
+        """Without the saved views, which may be too many to count at each listing."""
+        files = (
+            path
+            for layer in self._layers
+            for path in (*layer.glob("*.h5"), *layer.glob("cache/*.h5"))
+        )
+        return sum(stamp[1] for path in files if (stamp := stamp_of(path)))
+
     def _found(self, kind: str) -> Path | None:
         for layer in self._layers:
             path = held.current(layer / f"{kind}.h5")

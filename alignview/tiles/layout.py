@@ -4,9 +4,9 @@ import os
 from dataclasses import astuple
 from typing import Any
 
-from alignview.attachments import attaching
 from alignview.attachments.attached import load
 from alignview.attachments.genes.features import genes, partitions
+from alignview.attachments.reports import reports, summary
 from alignview.attachments.tables import metadata
 from alignview.core.options import ATTACHMENTS
 from alignview.core.residues import STANDARD
@@ -25,17 +25,15 @@ def revision_of(matrix: Matrix) -> str:
     return short_id(f"{matrix.revision} {stamps}".encode())
 
 
-def _context(matrix: Matrix) -> dict[str, Any]:
-    store, reports = matrix.base, attaching.reports(matrix.base)
-    sound = {kind for kind, report in reports.items() if "error" not in report}
+def _attached(matrix: Matrix) -> dict[str, Any]:
+    store, found = matrix.base, reports(matrix.base)
+    sound = {kind for kind, report in found.items() if "error" not in report}
     tracks = load(store, "tracks") if "tracks" in sound else None
     tree = load(store, "tree") if "tree" in sound else None
-    reference = reports["reference"] if "reference" in sound else None
+    reference = found["reference"] if "reference" in sound else None
     return {
         "reference": reference and {"name": reference["sequence"], "row": reference["row"]},
-        "attachments": [
-            report | {"summary": attaching.summary(report)} for report in reports.values()
-        ],
+        "attachments": [report | {"summary": summary(report)} for report in found.values()],
         "fields": metadata.fields_of(store) if "metadata" in sound else [],
         "tree": tree
         and {
@@ -75,5 +73,5 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "tracks": store.track_names,
         "has_insertions": store.insertions is not None,
         "schemes": schemes(),
-        **_context(matrix),
+        **_attached(matrix),
     }

@@ -30,3 +30,10 @@ export function roundStep(least) {
 /** @param {string | null} alphabet */
 export const alphabetName = (alphabet) =>
   alphabet === "protein" ? alphabet : (alphabet ?? "").toUpperCase();
+
+/** @param {number} bytes */
+export function fileSize(bytes) {
+  const units = ["B", "kB", "MB", "GB", "TB"];
+  const step = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes / 0.9995)) / 3));
+  return `${Number((bytes / 1000 ** step).toPrecision(3))} ${units[step]}`;
+}

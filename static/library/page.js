@@ -12,8 +12,8 @@ import {
   section,
   showDialog,
 } from "../core/dom.js";
-import { alphabetName, percent, whole } from "../core/numbers.js";
 import { Notices } from "../panels/notices.js";
+import { AlignmentList } from "./list.js";
 import { readingOptions } from "./reading.js";
 
 /** @import { Description, Host } from "../types.js" */
@@ -26,20 +26,18 @@ const POLL_MS = { busy: 150, idle: 2000 };
 
 export class LibraryPage {
   #host;
-  #list = el("div", { class: "list" });
+  #list;
   #notices = new Notices();
   #options = readingOptions();
   #closed = false;
   #timer = 0;
-  #listed = "";
   /** The upload to open as soon as it has rows to show. */
   #awaited = "";
-  /** @type {Map<string, { bar: HTMLProgressElement, text: HTMLElement }>} */
-  #progress = new Map();
 
   /** @param {Host} host */
   constructor(host) {
     this.#host = host;
+    this.#list = new AlignmentList(host, (alignments) => this.#remove(alignments));
     document.title = "alignview";
     const logo = el("img", { src: `${host.base}/static/icon.svg`, alt: "" });
     const theme = iconButton("theme", "Light or dark", () => host.theme.toggle());
@@ -68,7 +66,7 @@ export class LibraryPage {
       ),
       host.readOnly ? el("p", { class: "hint" }, "This library is read-only.") : this.#dropZone(),
       this.#notices.element,
-      section("Alignments", this.#list),
+      section("Alignments", this.#list.element),
       !host.readOnly && section("Examples", el("div", { class: "examples" }, ...examples)),
     );
     const scroller = el("div", { class: "scroller" }, page);
@@ -188,7 +186,7 @@ export class LibraryPage {
       /** @type {{ alignments: Description[] }} */
       const { alignments } = await api.json("");
       this.#notices.clear("server");
-      this.#show(alignments);
+      this.#list.show(alignments);
       busy ||= alignments.some((about) => about.status === "importing");
       const awaited = alignments.find(
         (about) => about.id === this.#awaited && about.status === "importing",
@@ -208,85 +206,9 @@ export class LibraryPage {
   }
 
   /** @param {Description[]} alignments */
-  #show(alignments) {
-    // Rows are rebuilt only when the list changes, so that a button keeps its focus.
-    const listed = JSON.stringify(alignments.map(({ id, status }) => [id, status]));
-    if (listed !== this.#listed) {
-      this.#listed = listed;
-      this.#progress.clear();
-      const empty = !alignments.length && el("p", { class: "empty" }, "Nothing here yet.");
-      fill(this.#list, empty, ...alignments.map((about) => this.#entry(about)));
-    }
-    for (const { id, progress, rows } of alignments) {
-      const shown = this.#progress.get(id);
-      if (!shown) continue;
-      if (progress) shown.bar.value = progress;
-      shown.text.textContent = `${percent(Math.floor(100 * progress) / 100)}, ${whole(rows)} rows read`;
-    }
-  }
-
-  /** @param {Description} about */
-  #entry(about) {
-    const { base, go, readOnly } = this.#host;
-    const onclick = (/** @type {MouseEvent} */ event) => {
-      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
-      event.preventDefault();
-      go?.(`/a/${about.id}`);
-    };
-    const name =
-      about.status === "failed"
-        ? el("strong", {}, about.name)
-        : el("a", { href: `${base}/a/${about.id}`, onclick }, about.name);
-    let detail = el(
-      "small",
-      {},
-      `${whole(about.rows)} × ${whole(about.columns)}, ${alphabetName(about.alphabet)}`,
-    );
-    if (about.status === "failed") detail = el("small", { class: "failure" }, about.error);
-    if (about.status === "importing") {
-      const shown = { bar: el("progress", { max: 1, "aria-label": "Import" }), text: el("span") };
-      this.#progress.set(about.id, shown);
-      detail = el("small", { class: "importing" }, shown.bar, shown.text);
-    }
-    const remove =
-      about.status === "importing"
-        ? button("Cancel", () => this.#remove(about))
-        : iconButton("trash", `Delete ${about.name}`, () => this.#confirm(about));
-    const warnings = about.warnings.map((warning) => el("small", { class: "caution" }, warning));
-    return el(
-      "div",
-      { class: "item" },
-      el("div", {}, name, detail, ...warnings),
-      !readOnly && remove,
-    );
-  }
-
-  /** @param {Description} about */
-  #confirm(about) {
-    const dialog = showDialog(
-      this.#host.root,
-      `Delete ${about.name}?`,
-      el("p", {}, "This removes it from the library. Your own file is not touched."),
-      el(
-        "footer",
-        {},
-        button("Keep", () => dialog.close()),
-        button(
-          "Delete",
-          () => {
-            dialog.close();
-            this.#remove(about);
-          },
-          "danger",
-        ),
-      ),
-    );
-  }
-
-  /** @param {Description} about */
-  async #remove({ id }) {
+  async #remove(alignments) {
     try {
-      await removeAlignment(this.#host, id);
+      for (const { id } of alignments) await removeAlignment(this.#host, id);
     } catch (error) {
       this.#notices.show("upload", "error", messageOf(error));
     }

@@ -1,7 +1,7 @@
 import pytest
 
 from alignview import AlignviewError
-from alignview.attachments.attaching import summary
+from alignview.attachments.reports import summary
 from tests.helpers.making import fasta
 
 GISAID = [

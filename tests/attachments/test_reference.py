@@ -4,7 +4,7 @@ import pytest
 from Bio.SeqFeature import SimpleLocation
 
 from alignview import AlignviewError
-from alignview.attachments.attaching import reports
+from alignview.attachments.reports import reports
 from tests.helpers.annotating import (
     ON_REFERENCE,
     REF,

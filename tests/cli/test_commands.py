@@ -71,10 +71,10 @@ def test_bad_input_gives_one_line_that_cannot_drive_the_terminal(write, command)
 def test_an_unchanged_file_reuses_its_store_and_a_changed_one_does_not(write, data_dir):
     path = write(ROWS)
     alignview.open(path)
-    (store,) = data_dir.iterdir()
+    (store,) = data_dir.glob("*.h5")
     made, before = store.stat().st_mtime_ns, path.stat()
     alignview.open(path)
-    assert [file.stat().st_mtime_ns for file in data_dir.iterdir()] == [made]
+    assert [file.stat().st_mtime_ns for file in data_dir.glob("*.h5")] == [made]
     until(
         lambda: path.write_text(fasta(ROWS[::-1])) and path.stat().st_ctime_ns != before.st_ctime_ns
     )

@@ -100,7 +100,7 @@ def test_two_imports_of_one_file_leave_one_store(write, data_dir):
     processes = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
     first, second = (process.communicate()[0] for process in processes)
     assert first == second
-    (store,) = data_dir.iterdir()
+    store, _origin = sorted(data_dir.iterdir())
     assert alignview.open(store).shape == (12_000, 500)
 
 
@@ -137,5 +137,5 @@ def test_a_server_killed_in_an_upload_leaves_a_library_that_cleans_itself(
         server.kill()
     assert leftovers(data_dir)
     assert [about["status"] for about in Library().descriptions()] == ["ready"]
-    (store,) = data_dir.iterdir()
+    store, _origin = sorted(data_dir.iterdir())
     assert rows_of(alignview.open(store)) == ["ACGT"]

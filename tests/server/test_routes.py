@@ -7,6 +7,7 @@ from openapi_spec_validator import validate
 
 from alignview.core.options import ReadOptions
 from alignview.library.folder import Library
+from alignview.library.versions import add_file
 from tests.conftest import FIXTURES
 from tests.helpers.making import fasta, random_cells, texts
 from tests.helpers.serving import read_frame, until
@@ -30,6 +31,10 @@ def test_upload_list_and_delete(client, data_dir):
         "progress": 1,
         "warnings": [],
         "format": "fasta",
+        "bytes": next(data_dir.glob("*.h5")).stat().st_size,
+        "source": None,
+        "linked": False,
+        "superseded_by": None,
     }
     assert client.get(ALL).json == {"alignments": [about]}
     assert client.delete(f"{ALL}/{about['id']}").status_code == 204
@@ -55,7 +60,7 @@ def test_a_bad_upload_is_an_error_and_leaves_nothing(client, data_dir):
 
 def test_deleting_never_removes_a_users_own_store(client, write):
     own = write((FIXTURES / "store_v1.h5").read_bytes())
-    alignment_id = Library().add_file(own, ReadOptions())
+    alignment_id = add_file(Library(), own, ReadOptions()).id
     assert client.delete(f"{ALL}/{alignment_id}").status_code == 204
     assert own.exists()
     assert client.get(ALL).json == {"alignments": []}

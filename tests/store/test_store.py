@@ -10,6 +10,7 @@ import alignview
 from alignview.core.options import ReadOptions
 from alignview.core.spans import Span
 from alignview.library.folder import Library
+from alignview.library.versions import add_file
 from alignview.store import band, levels, writer
 from tests.conftest import FIXTURES
 from tests.helpers.levels import every_level
@@ -207,7 +208,7 @@ def test_a_flipped_byte_is_never_read_as_a_residue(stored):
 
 def test_what_was_kept_beside_a_store_of_format_1_opens_whole(tmp_path, new_client):
     shutil.copytree(FIXTURES, tmp_path / "kept")
-    alignment_id = Library().add_file(tmp_path / "kept/store_v1.h5", ReadOptions())
+    alignment_id = add_file(Library(), tmp_path / "kept/store_v1.h5", ReadOptions()).id
     client, root = new_client(), f"/api/alignments/{alignment_id}"
     (saved,) = tmp_path.glob("kept/*.extras/*/saved/view_*.json")
     view = f"view={saved.stem.removeprefix('view_')}"

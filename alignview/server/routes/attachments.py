@@ -7,6 +7,7 @@ from flask import Blueprint
 from alignview.attachments import attaching
 from alignview.attachments.attached import AttachOptions
 from alignview.attachments.genes.features import genes, partitions
+from alignview.attachments.reports import reports, summary
 from alignview.attachments.tables import metadata
 from alignview.core.options import ATTACHMENTS
 from alignview.core.spec import Part
@@ -24,14 +25,14 @@ Options = Annotated[AttachOptions, From(AttachOptions)]
 
 
 @route(routes, "GET /attachments")
-def reports(store: Stored) -> Record:
+def listing(store: Stored) -> Record:
     """The report of each attachment."""
-    return attaching.reports(store)
+    return reports(store)
 
 
 def _attached(store: Store, kind: str | None, options: AttachOptions, upload: Upload) -> Record:
     report = attaching.attach(store, kind, *upload(), options)
-    return report | {"summary": attaching.summary(report)}
+    return report | {"summary": summary(report)}
 
 
 @route(routes, "POST /attachments", writes=True)

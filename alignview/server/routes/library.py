@@ -1,19 +1,17 @@
 """Listing, uploading and deleting alignments."""
 
-import io
-import shutil
-import threading
 from contextlib import suppress
-from typing import IO, Annotated, Any, TypedDict
+from typing import Annotated, TypedDict
 
 from flask import Blueprint, request, url_for
 
 from alignview.core.errors import AlignviewError, ConflictError, NotFoundError
 from alignview.core.options import ReadOptions
+from alignview.library import adding, background
 from alignview.library.descriptions import Description
-from alignview.library.folder import ID, Library, id_of, new_id
+from alignview.library.folder import ID, Library
 from alignview.library.importer import Source
-from alignview.library.jobs import OwnJob
+from alignview.library.origins import id_of, new_id
 from alignview.server.declaring import From, route
 from alignview.server.parameters import AlignmentId
 from alignview.server.service import service
@@ -29,13 +27,17 @@ class Listing(TypedDict):
 @route(routes, "GET ")
 def listing() -> Listing:
     """Every alignment, newest first."""
-    return {"alignments": service().library.descriptions()}
+    background.resume(service().library)
+    return {"alignments": list(map(_shown, service().library.descriptions()))}
 
 
 @route(routes, "GET /<alignment_id>")
 def describe(alignment_id: AlignmentId) -> Description:
     """An alignment's description."""
-    return service().library.describe(alignment_id)
+    about = service().library.describe(alignment_id)
+    if about["status"] == "importing":
+        background.resume(service().library)
+    return _shown(about)
 
 
 @route(routes, "DELETE /<alignment_id>", writes=True, statuses=(204,))
@@ -62,13 +64,13 @@ def add(
         alignment_id = _chosen_id(library, new_id() if id_ is None else id_)
         source = Source(*upload(), request.content_length)
     if not _exists(library, alignment_id):
-        job = library.begin(alignment_id, source.name, limited=True)
+        job = adding.begin(library, alignment_id, source.name, limited=True)
         if wait:
             # A browser may never read the answer to an upload that is cut off, so it can ask.
-            with library.running(job, keep_failure=id_ is not None):
-                library.run(job, source, options)
+            with adding.running(library, job, keep_failure=id_ is not None):
+                adding.enter(library, job, adding.drafted(library, job, source, options))
         else:
-            _import_later(library, job, source, options)
+            background.accept(library, job, source, options, from_ or None)
     where = {"Location": url_for(".describe", alignment_id=alignment_id)}
     return library.describe(alignment_id), 201 if wait else 202, where
 
@@ -88,22 +90,8 @@ def _chosen_id(library: Library, chosen: str) -> str:
     return chosen
 
 
-def _import_later(library: Library, job: OwnJob, source: Source, options: ReadOptions) -> None:
-    spool: IO[bytes] | None = None
-    if isinstance(source.content, io.IOBase):
-        received: Any = source.content
-        with library.running(job, hand_over=True):
-            spool = source.content = (job.scratch / "upload").open("w+b")
-            shutil.copyfileobj(received, spool, 1 << 20)
-            source.size = spool.tell()
-            spool.seek(0)
-
-    def work() -> None:
-        with suppress(AlignviewError), library.running(job, keep_failure=True):
-            try:
-                library.run(job, source, options)
-            finally:
-                if spool:
-                    spool.close()
-
-    threading.Thread(target=work, daemon=True).start()
+def _shown(about: Description) -> Description:
+    """Visitors of a read-only server are not told where the operator keeps files."""
+    if service().settings.read_only and about.get("source"):
+        about["source"] = None
+    return about

@@ -12,9 +12,9 @@ from alignview.server.parameters import (
     AlignmentId,
     previewed,
 )
+from alignview.server.replies import layout_of
 from alignview.server.service import service
 from alignview.tiles.kinds import frame
-from alignview.tiles.layout import layout
 
 routes = Blueprint("pages", __name__)
 
@@ -43,7 +43,7 @@ def viewer(alignment_id: AlignmentId) -> tuple[str, int]:
     with suppress(AlignviewError):
         matrix = called(previewed)
         tiles = [base64.b64encode(frame(matrix, key)).decode() for key in FIRST_TILES]
-        return _page(layout={"id": alignment_id, **layout(matrix), "first_tiles": tiles}), 200
+        return _page(layout={**layout_of(alignment_id, matrix), "first_tiles": tiles}), 200
     return _page(), 200
 
 

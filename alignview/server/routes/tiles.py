@@ -6,9 +6,9 @@ from flask import Blueprint, Response, request
 
 from alignview.server.declaring import ALIGNMENT, BYTES, route
 from alignview.server.parameters import AlignmentId, Previewed, Revision, parsed_json
-from alignview.server.replies import Record
+from alignview.server.replies import Record, layout_of
 from alignview.tiles.kinds import frame
-from alignview.tiles.layout import layout, revision_of
+from alignview.tiles.layout import revision_of
 from alignview.tiles.plan import plan
 
 routes = Blueprint("tiles", __name__, url_prefix=ALIGNMENT)
@@ -17,7 +17,7 @@ routes = Blueprint("tiles", __name__, url_prefix=ALIGNMENT)
 @route(routes, "GET /layout")
 def described(alignment_id: AlignmentId, matrix: Previewed) -> Record:
     """What a client of the stream must know."""
-    return {"id": alignment_id} | layout(matrix)
+    return layout_of(alignment_id, matrix)
 
 
 @route(routes, "GET /tiles")

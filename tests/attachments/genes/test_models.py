@@ -9,7 +9,7 @@ from Bio.Seq import reverse_complement
 from Bio.SeqFeature import SimpleLocation
 
 from alignview import AlignviewError
-from alignview.attachments.attaching import reports
+from alignview.attachments.reports import reports
 from alignview.mutations.codons import of_feature
 from tests.conftest import FIXTURES
 from tests.helpers.annotating import REF, VAR, genbank, gff, proteins_of, row_names
