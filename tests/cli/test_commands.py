@@ -2,6 +2,8 @@ import json
 import os
 import socket
 import subprocess
+import tempfile
+from pathlib import Path
 
 import pytest
 from Bio import AlignIO
@@ -130,3 +132,14 @@ def test_a_header_cannot_drive_the_terminal_that_it_is_exported_to(write):
     assert os.read(ours, 100).split() == [b">a?[2J", b"ACGT"]
     os.close(ours)
     os.close(theirs)
+
+
+@pytest.mark.parametrize("command", ["export", "import"])
+def test_output_goes_through_a_link_to_another_disk(run, write, tmp_path, command):
+    if not Path("/dev/shm").is_dir() or Path("/dev/shm").stat().st_dev == tmp_path.stat().st_dev:
+        pytest.skip("there is no second file system")
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as other:
+        (link := tmp_path / "link").symlink_to(real := Path(other) / "real")
+        run(command, write(ROWS), "-o", link)
+        assert (link.is_symlink(), list(real.parent.iterdir())) == (True, [real])
+        assert rows_of(alignview.open(real)) == ROWS

@@ -1,4 +1,4 @@
-"""A web server on loopback that serves byte ranges, counts them, and can be made to stall."""
+"""A web server on loopback that serves byte ranges, counts them, and can stall or refuse."""
 
 import re
 import threading
@@ -13,8 +13,19 @@ class Handler(BaseHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+    def answer(self, status, headers):
+        self.send_response(status)
+        for name, value in (headers | {"Content-Length": "0"}).items():
+            self.send_header(name, value)
+        self.end_headers()
+
     def do_GET(self):
-        path = self.server.folder / self.path.partition("?")[0].strip("/")
+        if status := next(self.server.refusals, None):
+            return self.answer(status, {"Retry-After": self.server.retry_after})
+        if target := self.server.redirects.get(self.path):
+            return self.answer(302, {"Location": target})
+        name = self.server.aliases.get(self.path, self.path.partition("?")[0].strip("/"))
+        path = self.server.folder / name
         if not path.is_file():
             self.send_error(404)
             return
@@ -31,7 +42,7 @@ class Handler(BaseHTTPRequestHandler):
             self.send_response(206 if wanted else 200)
             self.send_header("Content-Length", str(end - start))
             self.send_header("Content-Type", self.content_type)
-            self.send_header("ETag", f'"{path.stat().st_mtime_ns}"')
+            self.send_header("ETag", f'"{self.server.etag or path.stat().st_mtime_ns}"')
             if wanted:
                 self.send_header("Content-Range", f"bytes {start}-{end - 1}/{size}")
             self.end_headers()
@@ -50,6 +61,8 @@ def serving_files(folder):
             True,
             lambda _: False,
         )
+        server.aliases, server.redirects, server.etag = {}, {}, None
+        server.refusals, server.retry_after = iter(()), "0"
         server.stalled, server.released = threading.Event(), threading.Event()
         server.url, server.handle_error = f"http://127.0.0.1:{server.server_port}", lambda *_: None
         threading.Thread(target=server.serve_forever, daemon=True).start()

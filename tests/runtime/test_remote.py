@@ -1,4 +1,5 @@
 import gzip
+import itertools
 import json
 import os
 import subprocess
@@ -9,10 +10,14 @@ import pytest
 
 import alignview
 from alignview import AlignviewError
+from alignview.core.options import ReadOptions
+from alignview.library.folder import Library
+from alignview.library.versions import add_file
+from alignview.runtime.remote import locate
 from tests.conftest import FIXTURES
 from tests.helpers.files_over_http import serving_files
 from tests.helpers.levels import every_level
-from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of
+from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of, texts
 from tests.helpers.serving import COMMAND, call
 
 CELLS = random_cells(2000, 3000, PROTEIN)
@@ -139,3 +144,54 @@ def test_s3_holds_sources_and_stores(store, tmp_path):
         )
     finally:
         moto.stop()
+
+
+@pytest.mark.parametrize("as_stores", [False, True])
+def test_urls_that_differ_only_in_their_query_are_two_alignments(
+    web, write, run, tmp_path, client, as_stores
+):
+    web.etag, ids = "the same", []
+    for row in ("AAAA", "CCCC"):
+        file = write([row], f"{row}.fa")
+        if as_stores:
+            run("import", file, "-o", file := tmp_path / f"{row}.h5")
+        web.aliases[f"/get?id={row}"] = file.name
+        ids.append(add_file(Library(), locate(f"{web.url}/get?id={row}"), ReadOptions()).id)
+    windows = [client.get(f"/api/alignments/{each}/window").json["sequences"] for each in ids]
+    assert windows == [["AAAA"], ["CCCC"]]
+    listed = client.get("/api/alignments")
+    assert [about["superseded_by"] for about in listed.json["alignments"]] == [None, None]
+    assert "id=" not in listed.text
+
+
+@pytest.mark.parametrize("name", ["a.fa", "s.h5"])
+def test_a_new_signature_keeps_the_id(web, write, store, name):
+    write(CELLS[:9], "a.fa")
+    urls = [f"{web.url}/{name}?signature={number}" for number in range(2)]
+    assert len({add_file(Library(), locate(url), ReadOptions()).id for url in urls}) == 1
+
+
+def test_a_store_replaced_under_a_server_is_opened_anew(web, store, client, run, write):
+    root = f"/api/alignments/{add_file(Library(), locate(f'{web.url}/s.h5'), ReadOptions()).id}"
+    far = f"{root}/window?row_start=1000&row_end=1001&col_start=1500&col_end=1520"
+    assert client.get(f"{root}/window?row_end=1&col_end=1").status_code == 200
+    run("import", write(CELLS[::-1]), "-o", store, "--force")
+    reply = client.get(far)
+    assert (reply.status_code, "was replaced" in reply.json["error"]) == (409, True)
+    assert client.get(far).json["sequences"] == texts(CELLS[999:1000, 1500:1520])
+
+
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_busy_server_is_asked_again_and_then_called_busy(web, store, monkeypatch, status):
+    monkeypatch.setattr("alignview.runtime.remote.FIRST_PAUSE_SECONDS", 0.01)
+    web.refusals = itertools.cycle([status, status, None])
+    assert np.array_equal(alignview.open(f"{web.url}/s.h5").window(slice(2)), CELLS[:2])
+    web.refusals, web.retry_after = itertools.repeat(status), "3600"
+    with pytest.raises(AlignviewError, match=rf"busy or down \(HTTP {status}\)"):
+        alignview.open(f"{web.url}/s.h5")
+
+
+def test_a_redirect_is_followed_as_it_is_spelt(web, store):
+    signed = "/signed%7E?X-Amz-Credential=a%2Fb%2f&signature=x%2By%3D%3A"
+    web.redirects["/start"], web.aliases[signed] = web.url + signed, "s.h5"
+    assert np.array_equal(alignview.open(f"{web.url}/start").window(slice(2)), CELLS[:2])

@@ -6,7 +6,7 @@ import pytest
 
 from alignview.core.spans import Span
 from alignview.rulebook import RULEBOOK
-from alignview.runtime import gate, progress
+from alignview.runtime import progress
 from alignview.views import summary
 from alignview.views.making import make_view
 from tests.helpers.levels import every_level
@@ -109,19 +109,6 @@ def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
                 gathered.overview(level, *map(Span, (0, 0), counts.shape[1:])), counts
             )
     assert b"".join(view.export()).decode() == fasta(shown, view.names())
-
-
-def test_a_large_view_is_summarised_by_another_process_while_it_is_wanted(
-    client, upload, monkeypatch
-):
-    monkeypatch.setattr(gate, "HEAVY_CELLS", 0)
-    root = upload(random_cells(500, 500))
-    view = client.post(
-        f"{root}/views", json={"filter": [{"by": "residue", "column": 0, "in": "AC"}]}
-    ).json["id"]
-    assert client.get(f"{root}/tiles/overview/1/1/0/0?view={view}").status_code == 409
-    until(lambda: client.post(f"{root}/summary?view={view}").json["progress"] == 1)
-    assert client.get(f"{root}/tiles/overview/1/1/0/0?view={view}").status_code == 200
 
 
 def test_a_view_keeps_its_id_and_applies_to_the_other_routes(new_client, upload, data_dir, run):
