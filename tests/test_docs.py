@@ -38,7 +38,7 @@ def test_every_option_route_limit_rule_and_member_is_in_its_page(client):
     )
     assert (
         missing(
-            "questions",
+            "views",
             [f"`{name}`" for name in (*RULEBOOK.filters, *RULEBOOK.sorts, *EXPORT_FORMATS)],
         )
         == []
