@@ -39,17 +39,23 @@ def test_every_option_route_limit_rule_and_member_is_in_its_page(client):
     assert (
         missing(
             "views",
-            [f"`{name}`" for name in (*RULEBOOK.filters, *RULEBOOK.sorts, *EXPORT_FORMATS)],
+            [f"`{name}`" for name in (*RULEBOOK.filters, *RULEBOOK.sorts)],
         )
         == []
     )
+    assert missing("export", [f"`{name}`" for name in EXPORT_FORMATS]) == []
     assert missing("stream", [f"`{kind}" for kind in KINDS]) == []
     assert (
         missing("python", [f"`{name}" for name in dir(alignview.Alignment) if name[0] != "_"]) == []
     )
 
 
-def test_every_link_leads_to_a_file():
+def test_every_link_leads_to_a_file_and_a_heading():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+        for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+                slugs = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+                assert anchor in slugs, (page.name, file, anchor)

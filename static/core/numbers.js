@@ -35,5 +35,5 @@ export const alphabetName = (alphabet) =>
 export function fileSize(bytes) {
   const units = ["B", "kB", "MB", "GB", "TB"];
   const step = Math.min(4, Math.floor(Math.log10(Math.max(1, bytes / 0.9995)) / 3));
-  return `${Number((bytes / 1000 ** step).toPrecision(3))} ${units[step]}`;
+  return `${Number((bytes / 1000 ** step).toPrecision(3))}\u00a0${units[step]}`;
 }

@@ -1,4 +1,5 @@
 import os
+import re
 import threading
 
 import h5py
@@ -110,3 +111,35 @@ def test_an_import_is_cancelled_from_its_viewer(start_server, new_screen, data_d
         screen.click("Cancel import")
         expect(screen.page.get_by_text("Nothing here yet")).to_be_visible()
     until(lambda: not list(data_dir.iterdir()))
+
+
+def test_superseded_versions_are_shown_apart_and_deleted_together(
+    start_server, new_screen, write, run
+):
+    path = write(["ACGT"], "a.fasta")
+    for rows in (["ACGT"], ["ACGTA"]):
+        run("info", write(rows, "a.fasta"))
+    server = start_server(write(["ACGTAC"], "a.fasta"))
+    page = new_screen().page
+    page.goto(server.root)
+    expect(page.locator(".item").first).to_contain_text(re.compile(r"1 × 6, DNA, [\d.]+\skB"))
+    expect(page.locator(".item").first).to_contain_text(f"From {path}")
+    expect(page.locator(".subheading")).to_contain_text("2 superseded versions")
+    page.locator(".superseded a").last.click()
+    page.get_by_role("button", name="Open the newest").click()
+    expect(page).to_have_url(re.compile(server.id))
+    page.goto(server.root)
+    page.get_by_role("button", name="Delete all").click()
+    page.get_by_role("dialog").get_by_role("button", name="Delete", exact=True).click()
+    expect(page.locator(".item")).to_have_count(1)
+    assert call(server.api)[0] == 200
+
+
+def test_a_summary_that_fails_is_not_shown_as_under_way(start_server, new_screen, write):
+    server = start_server(write(random_cells(300, 300)), ALIGNVIEW_MAX_CACHE_BYTES=1000)
+    spec = b'{"filter": [{"by": "residue", "column": 0, "in": "AC"}]}'
+    view = call(f"{server.api}/views", spec)[1]["id"]
+    page = new_screen(f"{server.url}#row=1&col=1&view={view}").page
+    expect(page.get_by_role("alert")).to_contain_text("summary would take more than")
+    expect(page.locator(".viewer")).to_contain_text("This view has no summary")
+    expect(page.locator(".viewer")).not_to_contain_text("Summarising")
