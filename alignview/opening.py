@@ -83,7 +83,9 @@ def open_store(
                 return Opened(store, store.warnings, Library(data_dir) if data_dir else None)
     library = Library(data_dir)
     added = add_file(library, path, options, listen)
-    return Opened(library.store(added.id), added.warnings, library, added.id)
+    store = library.store(added.id)
+    said = store.warnings + added.notes + library.left_behind(added.id, store)
+    return Opened(store, said, library, added.id)
 
 
 def _array_rows(cells: Array) -> list[bytes]:

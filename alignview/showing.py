@@ -31,7 +31,7 @@ def show(matrix: Matrix, library: Library | None, height: int) -> Any:
     if isinstance(path, Path) and path.parent == library.root and ID.fullmatch(path.stem):
         alignment_id = path.stem
     else:
-        alignment_id = link(library, matrix.base, ReadOptions())
+        alignment_id = link(library, matrix.base, ReadOptions()).id
     fragment = f"row=1&col=1&view={save_view(matrix)}" if isinstance(matrix, View) else ""
     if not in_notebook():
         url = _server(str(library.root)).url(f"a/{alignment_id}") + (fragment and f"#{fragment}")

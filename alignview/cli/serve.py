@@ -122,9 +122,10 @@ def _open_files(
         try:
             with progress_bar(path.name) as show:
                 added = add_file(library, path, options, show, previewed)
-            last = added.id
-            warn(path.name, added.warnings)
-            attach_all(library.store(added.id), attachments)
+            last, store = added.id, library.store(added.id)
+            warn(path.name, store.warnings + added.notes)
+            attach_all(store, attachments)
+            warn(path.name, library.left_behind(added.id, store))
         except CancelledError as error:
             say(str(error))
     announce(last)

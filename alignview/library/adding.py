@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from alignview.core.errors import AlignviewError, BusyError, CancelledError, StoreError, unexpected
@@ -12,11 +13,18 @@ from alignview.library.folder import Library
 from alignview.library.importer import Import, Listener, Progress, Source
 from alignview.library.jobs import OwnJob, live_jobs
 from alignview.library.origins import Origin
-from alignview.runtime import held
+from alignview.runtime import gate, held
 from alignview.runtime.files import explained, publish, write_json
 from alignview.runtime.limits import variable
-from alignview.runtime.workspace import Workspace
+from alignview.runtime.workspace import RESUME, Workspace
 from alignview.store.reader import SIGNATURE, Store
+
+
+@dataclass(frozen=True, slots=True)
+class Added:
+    id: str
+    #: What became of an earlier version's attachments and links, to be said this once.
+    notes: list[str]
 
 
 def begin(library: Library, alignment_id: str, name: str, limited: bool = False) -> OwnJob:
@@ -48,7 +56,7 @@ def running(
                 known = isinstance(error, AlignviewError)
                 cause = str(error) if known else f"{job.name}: {unexpected(error)}"
                 # Its scratch files go first, since a full disk may be the cause.
-                job.clear()
+                job.clear(RESUME)
                 with suppress(OSError):
                     write_json(library.file(job.id, "failed"), {"name": job.name, "error": cause})
             raise
@@ -97,20 +105,29 @@ def _uploaded_store(job: OwnJob, source: Source) -> Path | None:
     return copy
 
 
-def enter(library: Library, job: OwnJob, draft: Path, origin: Origin | None = None) -> None:
-    """Put a finished store in the library, unless its import is cancelled in the last moment."""
+def enter(library: Library, job: OwnJob, draft: Path, origin: Origin | None = None) -> bool:
+    """Put a finished store in the library. False if another process has just done the same."""
     job.check()
-    target, record = library.file(job.id, "h5"), library.file(job.id, "origin")
+    target, record, lock = (library.file(job.id, suffix) for suffix in ("h5", "origin", "lock"))
     if not held.current(target):
         raise BusyError(f"{job.name}: its deleted store is still open elsewhere. Close that first.")
     try:
-        (origin or Origin()).write(record)
-        publish(draft, target)
-        job.check()
-    except (CancelledError, OSError):
-        target.unlink(missing_ok=True)
-        record.unlink(missing_ok=True)
-        raise
+        with gate.turn(lock):
+            # That one may have attachments by now, so it is never replaced.
+            if sound_store(library, job.id):
+                return False
+            try:
+                (origin or Origin()).write(record)
+                publish(draft, target)
+                job.check()
+            except (CancelledError, OSError):
+                target.unlink(missing_ok=True)
+                record.unlink(missing_ok=True)
+                raise
+            return True
+    finally:
+        with suppress(OSError):
+            lock.unlink()
 
 
 def sound_store(library: Library, alignment_id: str) -> Store | None:

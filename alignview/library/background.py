@@ -69,4 +69,10 @@ def _work(library: Library, job: OwnJob) -> None:
         else:
             upload = job.scratch / UPLOAD
             source = Source(job.name, stack.enter_context(upload.open("rb")), upload.stat().st_size)
-        enter(library, job, drafted(library, job, source, ReadOptions(**order["options"])))
+        try:
+            enter(library, job, drafted(library, job, source, ReadOptions(**order["options"])))
+        except RuntimeError as error:
+            if "interpreter shutdown" in str(error):
+                # That is no failure. The thread ends with its process, and the folder stays.
+                threading.Event().wait()
+            raise

@@ -4,7 +4,7 @@ Everything is in the folder, so any number of processes can share it:
 
     ID.h5                  a store
     ID.h5.extras           what is attached to it, saved with it, or worked out from it
-    ID.origin              the file that it was imported from
+    ID.origin              the files that it is a version of
     ID.link                the path of a store that is the user's own
     ID.failed              why an import that nobody waited for failed
     .ID.RANDOM.importing   the scratch folder of an import under way
@@ -16,6 +16,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from alignview.attachments.carrying import Earlier
 from alignview.core.errors import AlignviewError, ConflictError, NotFoundError, StoreError
 from alignview.library.descriptions import Description, describe_store, description
 from alignview.library.jobs import live_jobs
@@ -76,7 +77,7 @@ class Library:
 
     def _open_remote(self, path: Remote) -> Store:
         store = _opened(path, None, self.root)
-        if isinstance(store.path, Remote) and store.path.replaced:
+        if isinstance(store.path, Remote) and store.path.is_replaced():
             forget()
             return _opened(path, None, self.root)
         return store
@@ -120,19 +121,34 @@ class Library:
         return bool(alignment_id and self.file(alignment_id, "origin").exists())
 
     def successor(self, alignment_id: str) -> str | None:
-        newer = (self.origin(alignment_id) or Origin()).superseded_by
-        return newer if self._is_listed(newer) else None
+        """A store is superseded once every file that it was of has changed."""
+        newer = [claim.superseded_by for claim in (self.origin(alignment_id) or Origin()).claims]
+        return newer[-1] if newer and all(map(self._is_listed, newer)) else None
+
+    def replaced(self, alignment_id: str, store: Store) -> Earlier | None:
+        """The store that a link was made to, if another has taken its place."""
+        link = read_json(self.file(alignment_id, "link")) or {}
+        if link.get("revision", store.revision) == store.revision:
+            return None
+        return Earlier(store.sidecar_of(link["revision"]), link["columns"])
 
     def left_behind(self, alignment_id: str, store: Store) -> list[str]:
         """Said until such a file is attached, or the earlier version is deleted."""
-        origin = self.origin(alignment_id) or Origin()
-        left = origin.left if self._is_listed(origin.follows) else {}
-        return [why for kind, why in left.items() if not store.sidecar.stamp(kind)]
+        left = (self.origin(alignment_id) or Origin()).left
+        reasons = {kind: why for kind, (holder, why) in left.items() if self._is_listed(holder)}
+        if earlier := self.replaced(alignment_id, store):
+            for kind in earlier.sidecar.kinds():
+                reasons[kind] = (
+                    f"This store has replaced another, whose {kind} will be attached again, if it "
+                    "fits, when the store is next named to the alignview command."
+                )
+        return [why for kind, why in reasons.items() if not store.sidecar.stamp(kind)]
 
     def _ready(self, alignment_id: str, store: Store) -> Description:
         about, path = describe_store(alignment_id, store), self.linked(alignment_id)
+        sources = (claim.source for claim in (self.origin(alignment_id) or Origin()).claims)
         about["warnings"] = store.warnings + self.left_behind(alignment_id, store)
-        about["source"] = str(path) if path else (self.origin(alignment_id) or Origin()).source
+        about["source"] = str(path) if path else next(sources, None)
         about["linked"] = path is not None
         about["superseded_by"] = self.successor(alignment_id)
         return about
@@ -176,7 +192,7 @@ class Library:
         forget()
         with explained(name):
             self._remove_store(self.file(alignment_id, "h5"))
-            for suffix in ("origin", "link", "failed"):
+            for suffix in ("origin", "link", "failed", "lock"):
                 self.file(alignment_id, suffix).unlink(missing_ok=True)
 
     @staticmethod

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from alignview.attachments.carrying import carry_over_replaced
 from alignview.core.options import ReadOptions
+from alignview.library.adding import Added
 from alignview.library.folder import Library
 from alignview.library.origins import address_of, file_id
 from alignview.runtime.files import explained, read_json, write_json
@@ -27,9 +29,12 @@ def link_id(root: Path, store: Store, options: ReadOptions) -> str:
     return fresh
 
 
-def link(library: Library, store: Store, options: ReadOptions) -> str:
+def link(library: Library, store: Store, options: ReadOptions) -> Added:
+    """If another store lay there before, its attachments are carried over."""
     alignment_id = link_id(library.root, store, options)
+    earlier = library.replaced(alignment_id, store)
+    notes = carry_over_replaced(earlier, store) if earlier else []
+    noted = {"path": address_of(store.path), "revision": store.revision, "columns": store.shape[1]}
     with explained(str(library.root)):
-        noted = {"path": address_of(store.path), "revision": store.revision}
         write_json(library.file(alignment_id, "link"), noted)
-    return alignment_id
+    return Added(alignment_id, notes)

@@ -1,20 +1,19 @@
-"""Where each store came from, and how to tell whether that file is still the same."""
+"""Ids, and the record of which files each store is a version of."""
 
 import hashlib
-import io
+import os
 import secrets
-from dataclasses import asdict, astuple, dataclass, field, fields
+import time
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from itertools import chain
 from pathlib import Path
-from typing import IO
-
-import xxhash
 
 from alignview.core.options import ReadOptions
-from alignview.library.importer import Listener, Progress
 from alignview.runtime.files import explained, read_json, write_json
 from alignview.runtime.remote import Remote
 
-BLOCK = 4 << 20
+#: Each new signature of a URL makes one. A file whose claim was dropped is compared again.
+MOST_CLAIMS = 20
 
 
 def new_id() -> str:
@@ -44,66 +43,61 @@ def file_id(path: Path | Remote, options: ReadOptions) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Origin:
-    """All is empty for an upload."""
+class Claim:
+    """That a store holds a version of a file."""
 
     #: The file's path or URL, fit to be shown.
-    source: str | None = None
+    source: str
     #: The same for all versions of one file that are read in one way.
-    lineage: str | None = None
-    #: The file's `file_id` when it was last seen to be this store's.
-    seen_as: str | None = None
+    lineage: str
+    #: The same for the name that it was opened by, which may be a link that is pointed anew.
+    alias: str
+    #: The file's `file_id` when it was last seen to be this version.
+    seen_as: str
+    #: When this became the file's current version.
+    since: float
     #: The file's size and hash, where they are known.
     size: int | None = None
     digest: str | None = None
     superseded_by: str | None = None
-    #: The store that it took over from, and by kind why an attachment of that was left.
-    follows: str | None = None
-    left: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, path: Path | Remote, options: ReadOptions) -> "Origin":
-        if isinstance(path, Path) and not path.is_file():
-            return cls(str(path), seen_as=file_id(path, options))  # A pipe has no versions.
-        source = str(path) if isinstance(path, Remote) else address_of(path)
-        return cls(source, id_of(address_of(path), astuple(options)), file_id(path, options))
+    def of(cls, path: Path | Remote, options: ReadOptions) -> "Claim":
+        seen_as = file_id(path, options)
+        if isinstance(path, Remote):
+            source, names = str(path), [path.url] * 2
+        elif path.is_file():
+            source, names = address_of(path), [address_of(path), os.path.abspath(path)]  # noqa: PTH100
+        else:
+            source, names = str(path), [seen_as] * 2  # A pipe has no versions.
+        lineage, alias = (id_of(name, astuple(options)) for name in names)
+        return cls(source, lineage, alias, seen_as, time.time())
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """An upload has no claims. Files with the same content may share a store, and have one each."""
+
+    claims: list[Claim] = field(default_factory=list)
+    #: By kind of attachment: the earlier version that it was left with, and why.
+    left: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, file: Path) -> "Origin | None":
         if (kept := read_json(file)) is None:
             return None
-        return cls(**{each.name: kept[each.name] for each in fields(cls) if each.name in kept})
+        names = {each.name for each in fields(Claim)}
+        claims = [Claim(**{k: v for k, v in each.items() if k in names}) for each in kept["claims"]]
+        return cls(claims, kept["left"])
 
     def write(self, file: Path) -> None:
         write_json(file, asdict(self))
 
+    def claim_of(self, file: Claim) -> Claim | None:
+        own = (each for each in self.claims if each.lineage == file.lineage)
+        by_name = (each for each in self.claims if each.alias == file.alias)
+        return next(chain(own, by_name), None)
 
-class Digesting(io.RawIOBase):
-    """Hashes a file while it is being read, so that an import reads it only once."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self._hash, self._hashed = file, xxhash.xxh3_128(), 0
-
-    def read(self, size: int = -1) -> bytes:
-        known, data = self._hashed - self._file.tell(), self._file.read(size)
-        if 0 <= known < len(data):
-            self._hash.update(memoryview(data)[known:])
-            self._hashed += len(data) - known
-        return data
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        return self._file.seek(offset, whence)
-
-    def tell(self) -> int:
-        return self._file.tell()
-
-    def digest(self, size: int, listen: Listener | None = None) -> str:
-        """Reads whatever has not been read yet."""
-        self.seek(self._hashed)
-        while self.read(BLOCK):
-            if listen:
-                listen(Progress(self._hashed / max(1, size)))
-        return self._hash.hexdigest()
+    def with_claim(self, claim: Claim) -> "Origin":
+        others = [each for each in self.claims if each.lineage != claim.lineage]
+        return replace(self, claims=[*others, claim][-MOST_CLAIMS:])

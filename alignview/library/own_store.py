@@ -4,7 +4,7 @@ import shutil
 from contextlib import closing, suppress
 from pathlib import Path
 
-from alignview.attachments.carrying import carry_over
+from alignview.attachments.carrying import Earlier, carry_over_replaced
 from alignview.core.errors import AlignviewError, StoreError
 from alignview.core.options import ReadOptions
 from alignview.library.importer import Import, Listener, Source, is_store
@@ -55,7 +55,5 @@ def _carried(target: Path, draft: Path) -> list[str]:
         closing(Store(target)) as old,
         closing(Store(draft, home=target)) as new,
     ):
-        carried = carry_over(old, new)
-        links = ["Links to the earlier store's views and selections no longer open."]
-        return carried.notes + list(carried.left.values()) + links * old.sidecar.saved.any()
+        return carry_over_replaced(Earlier.of(old), new)
     return []

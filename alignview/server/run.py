@@ -50,6 +50,13 @@ def serve_with_gunicorn(settings: Settings, descriptor: int) -> None:
         # Only after the fork: on macOS a process that has threads cannot fork safely.
         threading.Thread(target=_stop_with_command, args=[worker.ppid], daemon=True).start()
 
+    def leave(_arbiter: object, worker: Any) -> None:
+        # Requests have had their time. Python's own exit would pull HDF5 from under an import
+        # in the background, which is safe from a kill and is resumed at the next start.
+        if worker.booted and worker.pid == os.getpid():
+            sys.stderr.flush()
+            os._exit(0)
+
     options = {
         "bind": f"fd://{descriptor}",
         "workers": settings.workers,
@@ -62,6 +69,7 @@ def serve_with_gunicorn(settings: Settings, descriptor: int) -> None:
         "loglevel": "warning",
         "control_socket_disable": True,
         "post_fork": prepare,
+        "worker_exit": leave,
     }
 
     class Application(BaseApplication):  # type: ignore[misc]

@@ -212,8 +212,11 @@ class Store(Matrix):
 
     @cached_property
     def sidecar(self) -> Sidecar:
-        derived = (self._data_dir or default_data_dir()) / "derived"
-        return Sidecar(self._home, self.revision, derived)
+        return self.sidecar_of(self.revision)
+
+    def sidecar_of(self, revision: str) -> Sidecar:
+        """That of any store that has lain in this one's place."""
+        return Sidecar(self._home, revision, (self._data_dir or default_data_dir()) / "derived")
 
     @cached_property
     def file_bytes(self) -> int:

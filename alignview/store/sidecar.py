@@ -8,6 +8,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from alignview.core.options import ATTACHMENTS
 from alignview.runtime import held
 from alignview.runtime.files import explained
 from alignview.store.cache import Cache
@@ -69,6 +70,9 @@ class Sidecar:
     def stamp(self, kind: str) -> tuple[int, ...] | None:
         path = self._found(kind)
         return stamp_of(path) if path else None
+
+    def kinds(self) -> list[str]:
+        return list(filter(self.stamp, ATTACHMENTS))
 
     def read(self, kind: str) -> Pack | None:
         path = self._found(kind)

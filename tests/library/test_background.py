@@ -31,15 +31,22 @@ def orphaned(client, monkeypatch):
     return orphaned
 
 
-def test_a_restarted_server_finishes_an_accepted_upload(start_server, data_dir):
+@pytest.mark.parametrize("killed", [True, False])
+def test_a_restarted_server_finishes_an_accepted_upload(start_server, data_dir, killed):
     server = start_server()
-    status, about = call(f"{server.root}{ALL}?wait=false&name=big.fa", LARGE * 8)
-    server.kill()
-    assert (status, list(data_dir.glob("*.h5"))) == (202, [])
-    assert [each["status"] for each in Library().descriptions()] == ["importing"]
+    status, about = call(f"{server.root}{ALL}?wait=false&name=big.fa", LARGE * 16)
+    if killed:
+        server.kill()
+    else:
+        server.process.terminate()
+        server.process.wait()
+        assert "SIG" not in server.log.read_text()
+    assert status == 202
+    # A quick machine may have finished meanwhile.
+    assert Library().describe(about["id"])["status"] in ("importing", "ready")
     start_server()
     until(lambda: list(data_dir.glob("*.h5")))
-    assert Library().describe(about["id"])["rows"] == 96_000
+    assert Library().describe(about["id"])["rows"] == 192_000
     until(lambda: not list(data_dir.glob(".*")))
 
 

@@ -211,3 +211,63 @@ def test_a_file_named_like_the_newer_command_still_opens(write, tmp_path, monkey
     write("not an alignment", "library")
     with pytest.raises(alignview.AlignviewError, match=r"^library"):
         run("library", "--no-browser", "--port", 0)
+
+
+def test_what_one_version_left_behind_is_tried_on_the_next(path, info, furnished):
+    change(path, lambda: path.write_text(fasta(["ACGT"], ["x"])))
+    assert len(info(path)["warnings"]) == 5
+    rewrite(path, ROWS * 2)
+    now = info(path)
+    assert (now["said"].count("Attached again"), now["warnings"]) == (5, [])
+
+
+def test_going_back_says_that_an_attachment_differs(path, info, client, furnished):
+    rewrite(path, ROWS * 2)
+    corrected = TABLE.replace("Chile", "Fiji")
+    client.post(f"/api/alignments/{info(path)['id']}/attachments?name=new.tsv", data=corrected)
+    rewrite(path, ROWS)
+    _, note = info(path)["said"].splitlines()
+    assert "keeps its own metadata, 'metadata'. The one before had another, 'new.tsv'" in note
+
+
+def test_the_newest_version_that_is_left_hands_on_its_attachments(path, info, client):
+    for number in range(1, 7):
+        rewrite(path, ROWS * number)
+        root = f"/api/alignments/{info(path)['id']}"
+        client.put(f"{root}/attachments/metadata?name=v{number}", data=TABLE)
+    client.delete(root)
+    assert "Attached again: v5" in info(path)["said"]
+
+
+def test_a_link_that_is_pointed_anew_brings_its_attachments(path, info, write, tmp_path, client):
+    (current := tmp_path / "current.fasta").symlink_to(path)
+    root = f"/api/alignments/{info(current)['id']}"
+    client.post(f"{root}/attachments", data=TABLE)
+    current.unlink()
+    current.symlink_to(write(ROWS * 2))
+    assert "Attached again" in info(current)["said"]
+    assert client.get(root).json["superseded_by"] is None
+
+
+def test_of_the_stores_that_touches_piled_up_the_one_in_use_is_kept(data_dir, write, info, run):
+    shutil.copytree(FIXTURES / "library_v1", data_dir)
+    (used,) = data_dir.glob("*.h5")
+    for digit in "0f":
+        shutil.copy(used, data_dir / f"{digit * 16}.h5")
+    assert info(write(b"".join(alignview.open(used).export()), "outbreak.fasta"))["id"] == used.stem
+    run("library", "--remove-superseded")
+    assert list(data_dir.glob("*.h5")) == [used]
+
+
+def test_an_import_that_comes_second_leaves_the_first_ones_store(path, write, monkeypatch):
+    drafted = adding.drafted
+
+    def overtaken(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr(adding, "drafted", drafted)
+            patch.setattr(adding, "awaited", lambda *_: None)
+            alignview.open(path).attach(write(TABLE))
+        return drafted(*arguments)
+
+    monkeypatch.setattr(adding, "drafted", overtaken)
+    assert alignview.open(path).row_details(1)["metadata"] == {"country": "Chile"}

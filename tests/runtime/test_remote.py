@@ -18,7 +18,7 @@ from tests.conftest import FIXTURES
 from tests.helpers.files_over_http import serving_files
 from tests.helpers.levels import every_level
 from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of, texts
-from tests.helpers.serving import COMMAND, call
+from tests.helpers.serving import COMMAND, call, until
 
 CELLS = random_cells(2000, 3000, PROTEIN)
 
@@ -88,7 +88,7 @@ def test_a_source_file_needs_no_ranges_and_is_imported_once(web, write, data_dir
 
 def test_one_slow_read_holds_up_no_other_viewer_and_times_out(web, store, start_server):
     server = start_server(f"{web.url}/s.h5", ALIGNVIEW_MAX_STALL_SECONDS=5)
-    web.stalls, replies = lambda _: not web.stalled.is_set(), []
+    web.stalls, replies = lambda start: start and not web.stalled.is_set(), []
     slow = threading.Thread(target=lambda: replies.append(call(f"{server.api}/tiles/cells/1/1")))
     slow.start()
     assert web.stalled.wait(60)
@@ -191,7 +191,39 @@ def test_a_busy_server_is_asked_again_and_then_called_busy(web, store, monkeypat
         alignview.open(f"{web.url}/s.h5")
 
 
-def test_a_redirect_is_followed_as_it_is_spelt(web, store):
-    signed = "/signed%7E?X-Amz-Credential=a%2Fb%2f&signature=x%2By%3D%3A"
-    web.redirects["/start"], web.aliases[signed] = web.url + signed, "s.h5"
+@pytest.mark.parametrize("target", ["/signed%7E?credential=a%2Fb%2f&sig=x%2By%3D%3A", "/a b.h5"])
+def test_a_redirect_is_followed_as_it_is_spelt(web, store, target):
+    web.redirects["/start"], web.aliases[target.replace(" ", "%20")] = target, "s.h5"
     assert np.array_equal(alignview.open(f"{web.url}/start").window(slice(2)), CELLS[:2])
+
+
+def test_a_replacement_is_noticed_with_no_read_and_its_attachments_follow(
+    web, run, write, tmp_path, client, monkeypatch
+):
+    monkeypatch.setattr("alignview.runtime.remote.CHECK_SECONDS", 0)
+    run("import", write(["AC"] * 2), "-o", tmp_path / "s.h5")
+    root = f"/api/alignments/{add_file(Library(), locate(f'{web.url}/s.h5'), ReadOptions()).id}"
+    client.post(f"{root}/attachments", data="(s0,s1);")
+    run("import", write(["AC"] * 3), "-o", tmp_path / "s.h5", "--force")
+    until(lambda: client.get(root).json["rows"] == 3)
+    assert "whose tree will be attached again" in client.get(root).json["warnings"][0]
+    added = add_file(Library(), locate(f"{web.url}/s.h5"), ReadOptions())
+    assert (added.id in root, "2 of 3 rows matched" in added.notes[0]) == (True, True)
+    assert (client.get(root).json["warnings"], list(client.get(f"{root}/attachments").json)) == (
+        [],
+        ["tree"],
+    )
+
+
+def test_a_store_that_two_urls_share_is_superseded_only_when_both_have_changed(web, write, client):
+    def added(query):
+        return add_file(Library(), locate(f"{web.url}/a.fa?{query}"), ReadOptions())
+
+    write(["AC"] * 2, "a.fa")
+    [shared] = {added("a").id, added("b").id}
+    client.post(f"/api/alignments/{shared}/attachments", data="(s0,s1);")
+    write(["AC"] * 3, "a.fa")
+    assert f"another alignment of this name, {shared}, whose tree" in added("c").notes[0]
+    assert "Attached again" in added("b").notes[1]
+    assert Library().successor(shared) is None
+    assert added("a").id == Library().successor(shared)

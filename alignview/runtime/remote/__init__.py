@@ -7,6 +7,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeVar
@@ -27,6 +28,8 @@ BUSY = (429, 500, 502, 503, 504)
 CHANGED = (412, 416)
 FIRST_PAUSE_SECONDS = 0.25
 MOST_TRIES = 6
+CHECK_SECONDS = 10
+CHECK_WAIT_SECONDS = 0.5
 
 Result = TypeVar("Result")
 
@@ -43,8 +46,7 @@ class Remote:
         self.name = unquote(parts.path.rpartition("/")[2]) or "remote file"
         # A query or a user name may be a secret, so neither is ever shown.
         self._shown = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
-        #: Whether the object has been seen to change since it was first read.
-        self.replaced = False
+        self._replaced, self._checked = False, time.monotonic()
         self._blocks: OrderedDict[int, Future[bytes]] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -95,7 +97,7 @@ class Remote:
             time.sleep(pause)
 
     def _changed(self) -> ConflictError:
-        self.replaced = True
+        self._replaced = True
         return ConflictError(f"{self}: this object was replaced while it was open. Open it again.")
 
     @cached_property
@@ -122,6 +124,21 @@ class Remote:
         if version.differs_from(self._probed[0]) or len(data) != end - start:
             raise self._changed()
         return data
+
+    def is_replaced(self) -> bool:
+        """Looks now and then, since reads of kept blocks would never notice."""
+
+        def look() -> None:
+            with suppress(AlignviewError):
+                self.fetch(0, 1)
+
+        if time.monotonic() - self._checked > CHECK_SECONDS:
+            self._checked = time.monotonic()
+            # A server that is down must not hold up what can be answered without it.
+            looking = threading.Thread(target=look, daemon=True)
+            looking.start()
+            looking.join(CHECK_WAIT_SECONDS)
+        return self._replaced
 
     def _block(self, index: int) -> bytes:
         """Blocks are counted from the end, so that the first holds all of a store's directory."""

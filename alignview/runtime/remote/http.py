@@ -5,10 +5,12 @@ Every request is a GET, since a signed URL is good for one method only.
 """
 
 import asyncio
+import string
 from contextlib import suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any
+from urllib.parse import quote, urljoin
 
 import aiohttp
 import fsspec
@@ -18,6 +20,13 @@ from yarl import URL
 from alignview.runtime.remote.protocol import NoRangesError, RefusedError, Stream, Version
 
 PAST_THE_END = 416
+REDIRECTS = (301, 302, 303, 307, 308)
+MOST_REDIRECTS = 10
+
+
+def _as_spelt(url: str) -> URL:
+    """A signature covers the exact spelling, so only what cannot be sent at all is quoted."""
+    return URL(quote(url, string.punctuation, errors="surrogateescape"), encoded=True)
 
 
 def _retry_after(text: str) -> float:
@@ -41,14 +50,21 @@ def _version(reply: aiohttp.ClientResponse) -> Version:
 class Http:
     def __init__(self, url: str, seconds: int) -> None:
         timeout = aiohttp.ClientTimeout(sock_connect=seconds, sock_read=seconds)
-        # A signature covers the address exactly as it is spelt, also after a redirect.
-        self._url = URL(url, encoded=True)
-        client = {"timeout": timeout, "trust_env": True, "requote_redirect_url": False}
+        self._url = url
+        client = {"timeout": timeout, "trust_env": True}
         self._files = fsspec.filesystem("https", client_kwargs=client)
 
     async def _get(self, **headers: str) -> aiohttp.ClientResponse:
         session = await self._files.set_session()
-        reply: aiohttp.ClientResponse = await session.get(self._url, headers=headers)
+        url = self._url
+        for _ in range(MOST_REDIRECTS):
+            reply: aiohttp.ClientResponse = await session.get(
+                _as_spelt(url), headers=headers, allow_redirects=False
+            )
+            if reply.status not in REDIRECTS or "Location" not in reply.headers:
+                break
+            reply.release()
+            url = urljoin(url, reply.headers["Location"])
         if reply.status not in (200, 206, PAST_THE_END):
             reply.close()
             raise RefusedError(reply.status, _retry_after(reply.headers.get("Retry-After", "")))
