@@ -4,6 +4,7 @@ If a file is still held once this process has let go of it, it stays where it is
 it then names its successor, or none, and the file goes at a later change or sweep.
 """
 
+import os
 import secrets
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,7 +23,9 @@ def _pointer(path: Path) -> Path:
 
 def current(path: Path) -> Path | None:
     """The file that stands for a path, whether or not it exists. None if it is masked."""
-    if (pointer := read_json(_pointer(path))) is None:
+    # Every tile's request comes here, and there is hardly ever a pointer.
+    pointer = read_json(_pointer(path)) if os.access(f"{path}{POINTER}", os.F_OK) else None
+    if pointer is None:
         return path
     return path.with_name(Path(pointer["file"]).name) if pointer.get("file") else None
 

@@ -46,6 +46,7 @@ class Sidecar:
         beside, private = _beside(store, revision) if store else [], derived / revision
         shared = beside and all(_is_writable(beside[0] / part) for part in ("", "saved", "cache"))
         self._layers = [*beside, private] if shared else [private, *beside]
+        self._places = {kind: [at / f"{kind}.h5" for at in self._layers] for kind in ATTACHMENTS}
         #: The one that is written.
         self.folder = self._layers[0]
         self.saved = Saved([layer / "saved" for layer in self._layers])
@@ -61,8 +62,7 @@ class Sidecar:
         return sum(stamp[1] for path in files if (stamp := stamp_of(path)))
 
     def _found(self, kind: str) -> Path | None:
-        for layer in self._layers:
-            path = held.current(layer / f"{kind}.h5")
+        for path in map(held.current, self._places[kind]):
             if path is None or stamp_of(path):
                 return path
         return None

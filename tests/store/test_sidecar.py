@@ -53,7 +53,8 @@ class User:
                 os,
                 "access",
                 lambda path, mode: (
-                    access(path, mode) and (self._writes or not Path(path).is_relative_to(shared))
+                    access(path, mode)
+                    and (self._writes or mode != os.W_OK or not Path(path).is_relative_to(shared))
                 ),
             )
             alignview.open(self._store).close()
