@@ -12,7 +12,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from types import NoneType
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
@@ -33,6 +33,8 @@ class From:
     provider: Function
     #: If it reads the request's body: its type, for each media type.
     body: dict[str, Any] = field(default_factory=dict)
+    #: Give a function that calls the provider, whose parameters are ignored unless it is called.
+    lazy: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +113,9 @@ def called(function: Callable[..., Result], provided: dict[Function, Any] | None
     provided = {} if provided is None else provided
     arguments, in_path = {}, request.view_args or {}
     for parameter in parameters_of(function):
-        if parameter.source:
+        if parameter.source and parameter.source.lazy:
+            value: Any = partial(called, parameter.source.provider, provided)
+        elif parameter.source:
             if (provider := parameter.source.provider) not in provided:
                 provided[provider] = called(provider, provided)
             value = provided[provider]

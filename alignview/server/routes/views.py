@@ -1,5 +1,6 @@
 """Views and selections."""
 
+from collections.abc import Callable
 from typing import Annotated, TypedDict
 
 import numpy as np
@@ -9,7 +10,8 @@ from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError
 from alignview.core.spans import Span
 from alignview.rulebook import RULEBOOK
-from alignview.server.declaring import ALIGNMENT, route
+from alignview.sequences.reference import Numbered
+from alignview.server.declaring import ALIGNMENT, From, route
 from alignview.server.parameters import Body, Previewed, Reference, Shown, Stored, index
 from alignview.server.replies import Progress
 from alignview.space.projection import lassoed
@@ -76,13 +78,20 @@ def select(matrix: Shown, part: Body) -> Selection:
     }
 
 
+def _numbered(matrix: Previewed, reference: Reference = None) -> Numbered:
+    store = matrix.base
+    if found := reference_for(store, index("reference", reference, store.shape[0])):
+        return found
+    raise AlignviewError("A position needs a reference.")
+
+
 @route(routes, "GET /locate")
 def locate(
     matrix: Previewed,
+    numbered: Annotated[Callable[[], Numbered], From(_numbered, lazy=True)],
     row: Annotated[int | None, "A row of the store."] = None,
     column: Annotated[int | None, "A column of the store."] = None,
     position: Annotated[int | None, "A residue's number in the reference."] = None,
-    reference: Reference = None,
 ) -> Place:
     """Where something is in a view."""
     store, found = matrix.base, Place()
@@ -91,9 +100,7 @@ def locate(
         found["row"] = own if own >= 0 else None
     column = index("column", column, store.shape[1])
     if position is not None:
-        if not (sequence := reference_for(store, index("reference", reference, store.shape[0]))):
-            raise AlignviewError("A position needs a reference.")
-        column = sequence.numbering.column_of(position)
+        column = numbered().numbering.column_of(position)
     if column is not None:
         own = min(int(matrix.own_cols(np.array([column]))[0]), matrix.shape[1] - 1)
         found |= {"column": own, "hidden": int(matrix.store_cols(np.array([own]))[0]) != column}
