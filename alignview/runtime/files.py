@@ -29,10 +29,16 @@ def write_bytes(path: Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def read_json(path: Path) -> dict[str, Any] | None:
-    with suppress(OSError, ValueError):
-        value = json.loads(path.read_bytes())
+def json_object(text: bytes) -> dict[str, Any] | None:
+    with suppress(ValueError):
+        value = json.loads(text)
         return value if isinstance(value, dict) else None
+    return None
+
+
+def read_json(path: Path) -> dict[str, Any] | None:
+    with suppress(OSError):
+        return json_object(path.read_bytes())
     return None
 
 

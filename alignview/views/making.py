@@ -8,6 +8,7 @@ import numpy as np
 from alignview.core.errors import AlignviewError, NotFoundError
 from alignview.core.spec import ID, Part, canonical, short_id, spelt
 from alignview.runtime import gate, progress
+from alignview.runtime.files import json_object
 from alignview.runtime.memory import kept
 from alignview.store.packs import Pack
 from alignview.store.reader import Store
@@ -38,10 +39,8 @@ def save_view(view: View) -> str:
 
 def open_view(rulebook: Rulebook, store: Store, view_id: str) -> View:
     saved = ID.fullmatch(view_id) and store.sidecar.saved.read(f"view_{view_id}.json")
-    try:
-        spec = json.loads(saved or "")
-    except ValueError:
-        raise NotFoundError("This alignment has no such view. Make the view again.") from None
+    if (spec := json_object(saved or b"")) is None:
+        raise NotFoundError("This alignment has no such view. Make the view again.")
     return _opened(rulebook, store, view_id, json.dumps(spec))
 
 

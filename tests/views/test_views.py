@@ -184,3 +184,11 @@ def test_a_long_request_tells_its_progress_and_can_be_cancelled(new_client, uplo
         409,
         {"error": "The request was cancelled."},
     )
+
+
+@pytest.mark.parametrize("content", ["", "{", "[]"])
+def test_a_saved_view_that_is_no_object_is_not_found(client, upload, data_dir, content):
+    root = upload(["ACGT"])
+    view = client.post(f"{root}/views", json={}).json["id"]
+    next(data_dir.rglob(f"view_{view}.json")).write_text(content)
+    assert client.get(f"{root}/window?view={view}").status_code == 404
