@@ -35,11 +35,10 @@ def write(pieces: Iterable[bytes], target: Path | None) -> None:
         elif target.exists() and not target.is_file():
             with target.open("wb") as device:
                 device.writelines(pieces)
-        elif not target.resolve().parent.is_dir():
+        elif not (real := target.resolve()).parent.is_dir():
             raise AlignviewError(f"{target}: name a file in a folder that exists.")
         else:
             # Beside the file itself, since a link may lead to another disk.
-            real = target.resolve()
             with Workspace(real.parent, real.name) as scratch:
                 with (scratch / "output").open("wb") as file:
                     file.writelines(pieces)

@@ -14,6 +14,7 @@ from alignview.core.spans import Span
 from alignview.formats import read_rows
 from alignview.formats.reading import Reading
 from alignview.runtime import cluster, progress
+from alignview.runtime.files import read_range
 from alignview.runtime.remote import Remote
 from alignview.store.band import MEMORY_BYTES
 from alignview.store.tiling import Block, Encoded, Tiling, band_height, encode_block
@@ -36,9 +37,7 @@ class _Band:
 def _read(path: Path | Remote, start: int, end: int) -> bytes:
     if isinstance(path, Remote):
         return path.fetch(start, end)
-    with path.open("rb") as file:
-        file.seek(start)
-        return file.read(end - start)
+    return read_range(path, start, end - start)
 
 
 def _record_starts(path: Path | Remote, span: Span) -> Array:

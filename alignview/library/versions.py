@@ -56,6 +56,7 @@ class _File:
             source.content = cast("IO[bytes]", self._hashing)
 
     def _lineage(self) -> Lineage:
+        """Read anew after each long step, since other processes share the library."""
         return Lineage(self._library, self._claim)
 
     def _take_digest(self, listen: Listener) -> None:
@@ -66,8 +67,8 @@ class _File:
             if file_id(path, self._options) == self._claim.seen_as:
                 self._claim = replace(self._claim, size=size, digest=digest)
 
-    def _kept(self, alignment_id: str, twins: Sequence[str] = ()) -> Added:
-        lineage, store = self._lineage(), self._library.store(alignment_id)
+    def _kept(self, lineage: Lineage, alignment_id: str, twins: Sequence[str] = ()) -> Added:
+        store = self._library.store(alignment_id)
         origin, notes = lineage.take_over(alignment_id, store, self._claim)
         lineage.record(alignment_id, origin)
         lineage.supersede(alignment_id, list(twins))
@@ -75,18 +76,19 @@ class _File:
 
     def unchanged(self) -> Added | None:
         """The store that is known to be of these very bytes."""
-        versions = self._lineage().versions
+        lineage = self._lineage()
+        versions = lineage.versions
         for each, known in versions.items():
             if known.seen_as == self._claim.seen_as:
-                return self._kept(each)
+                return self._kept(lineage, each)
         if any(known.size == self._source.size for known in versions.values()):
             self._take_digest(self._listen)
         for each, known in versions.items():
             if known.digest and known.digest == self._claim.digest:
-                return self._kept(each)
+                return self._kept(self._lineage(), each)
         # An earlier release may have imported it, or another process be doing so now.
         if adding.awaited(self._library, self._claim.seen_as, self._listen):
-            return self._kept(self._claim.seen_as)
+            return self._kept(self._lineage(), self._claim.seen_as)
         return None
 
     def imported(self, previewed: Callable[[str], None] | None) -> Added:
@@ -129,7 +131,8 @@ class _File:
         """Earlier releases made a store at each touch. Those that nobody used are superseded."""
         best, *others = equal
         unknown = [each for each in others if not self._library.origin(each)]
-        added = self._kept(best, [each for each in unknown if not is_furnished(stores[each])])
+        twins = [each for each in unknown if not is_furnished(stores[each])]
+        added = self._kept(self._lineage(), best, twins)
         return Added(best, added.notes + _namesakes({each: stores[each] for each in unknown}))
 
 

@@ -29,6 +29,12 @@ def write_bytes(path: Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
+def read_range(path: Path, start: int, size: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(start)
+        return file.read(size)
+
+
 def json_object(text: bytes) -> dict[str, Any] | None:
     with suppress(ValueError):
         value = json.loads(text)

@@ -4,7 +4,6 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
 from typing import IO, Annotated, Any, Literal
 
 from flask import request
@@ -32,7 +31,7 @@ class _Blocks(io.RawIOBase):
         return taken
 
 
-def _received(name: str | None) -> tuple[str, IO[bytes]]:
+def _received(name: Annotated[str | None, "The file's name."] = None) -> tuple[str, IO[bytes]]:
     limits = service().library.limits
     limits.check("upload_bytes", request.content_length or 0, "The upload has", "bytes")
     blocks = body_blocks("upload")
@@ -46,11 +45,9 @@ def _received(name: str | None) -> tuple[str, IO[bytes]]:
     return label or "upload", stream
 
 
-def _upload(name: Annotated[str | None, "The file's name."] = None) -> Receive:
-    return partial(_received, name)
-
-
-Upload = Annotated[Receive, From(_upload, {"multipart/form-data": {"file": bytes}, BYTES: bytes})]
+Upload = Annotated[
+    Receive, From(_received, {"multipart/form-data": {"file": bytes}, BYTES: bytes}, lazy=True)
+]
 
 
 def body_blocks(what: Literal["upload", "request"]) -> Iterator[bytes]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -9,6 +10,7 @@ import h5py
 import numpy as np
 
 from alignview.core.errors import StoreError
+from alignview.runtime.files import read_range
 from alignview.store import directory
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 
@@ -115,13 +117,8 @@ def open_local(path: Path, label: str) -> Container:
     if not re.search("flag values|already open", str(failure)):
         raise damaged(label, "it is cut short or is not HDF5")
 
-    def read(start: int, size: int) -> bytes:
-        with path.open("rb") as file:
-            file.seek(start)
-            return file.read(size)
-
     # HDF5 refuses a file that another program has open for writing. Its directory still serves.
-    size = path.stat().st_size
+    read, size = partial(read_range, path), path.stat().st_size
     if directory.read_index(read, size, LONGEST_ABOUT) is None:
         raise StoreError(f"{label}: another program has this store open for writing. Close it.")
     return Ranged(read, size, label)

@@ -61,22 +61,24 @@ class Sidecar:
         )
         return sum(stamp[1] for path in files if (stamp := stamp_of(path)))
 
-    def _found(self, kind: str) -> Path | None:
+    def _found(self, kind: str) -> tuple[Path, tuple[int, ...]] | None:
         for path in map(held.current, self._places[kind]):
-            if path is None or stamp_of(path):
-                return path
+            if path is None:
+                break
+            if stamp := stamp_of(path):
+                return path, stamp
         return None
 
     def stamp(self, kind: str) -> tuple[int, ...] | None:
-        path = self._found(kind)
-        return stamp_of(path) if path else None
+        found = self._found(kind)
+        return found[1] if found else None
 
     def kinds(self) -> list[str]:
         return list(filter(self.stamp, ATTACHMENTS))
 
     def read(self, kind: str) -> Pack | None:
-        path = self._found(kind)
-        return read_pack(path) if path else None
+        found = self._found(kind)
+        return read_pack(found[0]) if found else None
 
     def write(self, kind: str, pack: Pack) -> None:
         write_pack(self.folder / f"{kind}.h5", pack, held.replace)

@@ -64,13 +64,18 @@ class Remote:
         return hash(self.url)
 
     @cached_property
+    def _stall_seconds(self) -> int:
+        return Limits.from_environment().stall_seconds
+
+    @cached_property
     def _transport(self) -> Transport:
-        seconds = Limits.from_environment().stall_seconds
         try:
             from alignview.runtime.remote.http import Http
             from alignview.runtime.remote.s3 import S3
 
-            return (S3 if self.url.lower().startswith("s3") else Http)(self.url, seconds)
+            return (S3 if self.url.lower().startswith("s3") else Http)(
+                self.url, self._stall_seconds
+            )
         except ImportError:
             raise AlignviewError(
                 f"{self}: remote files need the 'remote' extra. "
@@ -79,7 +84,7 @@ class Remote:
 
     def _asked(self, ask: Callable[[], Result]) -> Result:
         """Ask a busy server again, for as long as the stall limit allows."""
-        deadline, tries = time.monotonic() + Limits.from_environment().stall_seconds, 0
+        deadline, tries = time.monotonic() + self._stall_seconds, 0
         while True:
             try:
                 return ask()
