@@ -4,6 +4,7 @@ import hashlib
 import os
 import secrets
 import time
+from contextlib import suppress
 from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from itertools import chain
 from pathlib import Path
@@ -84,11 +85,12 @@ class Origin:
 
     @classmethod
     def read(cls, file: Path) -> "Origin | None":
-        if (kept := read_json(file)) is None:
-            return None
-        names = {each.name for each in fields(Claim)}
-        claims = [Claim(**{k: v for k, v in each.items() if k in names}) for each in kept["claims"]]
-        return cls(claims, kept["left"])
+        """None if it is absent or malformed. Its store is then known by its content."""
+        kept, names = read_json(file) or {}, {each.name for each in fields(Claim)}
+        with suppress(KeyError, TypeError, ValueError):
+            claims = [Claim(**{k: each[k] for k in names if k in each}) for each in kept["claims"]]
+            return cls(claims, {kind: [at, why] for kind, (at, why) in dict(kept["left"]).items()})
+        return None
 
     def write(self, file: Path) -> None:
         write_json(file, asdict(self))

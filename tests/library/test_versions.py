@@ -271,3 +271,14 @@ def test_an_import_that_comes_second_leaves_the_first_ones_store(path, write, mo
 
     monkeypatch.setattr(adding, "drafted", overtaken)
     assert alignview.open(path).row_details(1)["metadata"] == {"country": "Chile"}
+
+
+@pytest.mark.parametrize(
+    "record", ["{}", '{"claims": [{}], "left": {}}', '{"claims": [], "left": {"tree": 1}}']
+)
+def test_a_malformed_origin_stops_nothing_and_is_written_anew(path, info, data_dir, client, record):
+    first = info(path)
+    (data_dir / f"{first['id']}.origin").write_text(record)
+    assert client.get("/api/alignments").json["alignments"][0]["status"] == "ready"
+    change(path, lambda: os.utime(path))
+    assert info(path) == first
