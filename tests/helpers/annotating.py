@@ -12,7 +12,7 @@ VAR = REF.replace("GGG", "GAG")
 
 
 def cds(end=30, strand="+", start=1):
-    return f"ref\t.\tCDS\t{start}\t{end}\t.\t{strand}\t0\tID=c;gene=S\n"
+    return gff(f"CDS {start} {end} {strand} 0 ID=c;gene=S")
 
 
 def row_names(alignment, row, **options):
