@@ -73,6 +73,9 @@ export const widget = {
       address: {
         read: () => model.get("_fragment"),
         write(text) {
+          // Jupyter holds a change back until the kernel has taken the last, so a cell could
+          // overtake it. A message keeps its place in the queue.
+          model.send({ type: "fragment", text });
           model.set("_fragment", text);
           model.save_changes();
         },

@@ -28,12 +28,12 @@ class Viewer(anywidget.AnyWidget):
     _css = bundle.styles(own_page=False)
     _alignment = traitlets.Unicode().tag(sync=True)
     _height = traitlets.Int().tag(sync=True)
-    #: What the URL's fragment would hold.
+    #: What the URL's fragment would hold, for the next rendering. It may lag behind the page.
     _fragment = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, library: Library, alignment_id: str, fragment: str, height: int) -> None:
         super().__init__(_alignment=alignment_id, _fragment=fragment, _height=height)
-        self._library = library
+        self._library, self._latest_fragment = library, fragment
         app = create_app(Settings(str(library.root)))
         self._channel = Channel(app, alignment_id, self.send, hosts.takes_messages_from_threads())
         self.on_msg(self._hear)
@@ -62,7 +62,7 @@ class Viewer(anywidget.AnyWidget):
         return self._selected(1, 10**12).slice if "select" in self._state() else slice(None)
 
     def _state(self) -> dict[str, str]:
-        return {name: values[0] for name, values in parse_qs(self._fragment).items()}
+        return {name: values[0] for name, values in parse_qs(self._latest_fragment).items()}
 
     def _selected(self, axis: int, limit: int) -> Span:
         first, last = map(int, self._state()["select"].split(",")[axis].split("-"))
@@ -74,4 +74,7 @@ class Viewer(anywidget.AnyWidget):
         super().close()
 
     def _hear(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        self._channel.hear(message, b"".join(buffers))
+        if message["type"] == "fragment":
+            self._latest_fragment = message["text"]
+        else:
+            self._channel.hear(message, b"".join(buffers))

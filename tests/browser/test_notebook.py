@@ -15,6 +15,9 @@ CELLS = random_cells(600, 700)
 SHOW = """import alignview, numpy
 viewer = alignview.open(numpy.load("cells.npy")).show(height=480)
 viewer"""
+BUSY = """import os, time
+open("busy", "w").close()
+while os.path.exists("busy"): time.sleep(0.05)"""
 READ = """chosen = viewer.selection
 print("got", chosen.names(), chosen.window(cols=viewer.selected_cols).tobytes())"""
 
@@ -32,7 +35,7 @@ def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
             "outputs": [],
             "execution_count": None,
         }
-        for at, source in enumerate([SHOW, READ])
+        for at, source in enumerate([SHOW, BUSY, READ])
     ]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     (tmp_path / "n.ipynb").write_text(
@@ -77,8 +80,14 @@ def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
 
             run_cell(0)
             screen.settled().press("Control+End").check_cells(CELLS)
-            screen.press("Control+Home", "ArrowDown", "Shift+ArrowDown", "Shift+ArrowRight")
+            screen.press("Control+Home")
+            # The selection is made, and its reading queued, while the kernel can answer neither.
             run_cell(1)
+            until((tmp_path / "busy").exists)
+            screen.press("ArrowDown", "Shift+ArrowDown", "Shift+ArrowRight")
+            run_cell(2)
+            expect(page.locator(".jp-InputPrompt").last).to_have_text("[*]:")
+            (tmp_path / "busy").unlink()
             expect(page.locator(".jp-OutputArea-output").last).to_contain_text(
                 f"got ['2', '3'] {CELLS[1:3, :2].tobytes()}"
             )
