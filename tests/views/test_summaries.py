@@ -87,9 +87,12 @@ def test_heavy_work_waits_at_one_gate_and_tiles_do_not(
     view = client.post(f"{root}/views", json=FILTERED).json["id"]
     monkeypatch.setattr(measures, "lengths", lambda s: (inside.set(), done.wait(60), lengths(s))[2])
 
+    # Made here, since Python 3.11 can fail when threads compile Flask's routes at once.
+    clients = [new_client() for _ in range(4)]
+
     def ask(route, body):
         method = "POST" if body else "GET"
-        return new_client().open(f"{root}/{route}", method=method, json=body).status_code
+        return clients.pop().open(f"{root}/{route}", method=method, json=body).status_code
 
     with ThreadPoolExecutor(3) as pool:
         first = pool.submit(ask, "views", {"sort": [{"by": "length"}]})
