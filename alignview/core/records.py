@@ -3,6 +3,10 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from alignview.core.runs import Runs
 
 _BLANK = re.compile(r"[ \t]+")
 #: The end of a name such as P0DTC2/319-541, which numbers the row's first and last residues.
@@ -21,6 +25,14 @@ class Rows:
     insertions: list[bytes] | None = None
     #: For each row, its Stockholm lines as `GS tag text` or `GR tag values`, in the file's order.
     markup: list[bytes] | None = None
+
+
+@dataclass(slots=True)
+class RunRows:
+    """Some consecutive rows of a file of differences. All its batches have one guide."""
+
+    headers: list[bytes]
+    runs: "Runs"
 
 
 @dataclass(slots=True)
