@@ -15,7 +15,19 @@ PHYLIP_LAYOUTS = tuple(
     for names in ("relaxed", "strict")
     for order in ("interleaved", "sequential")
 )
-FORMATS = ("fasta", "a2m", "a3m", "clustal", "stockholm", "phylip", "nexus", "msf", "pir", "xmfa")
+FORMATS = (
+    "fasta",
+    "a2m",
+    "a3m",
+    "clustal",
+    "stockholm",
+    "phylip",
+    "nexus",
+    "msf",
+    "pir",
+    "xmfa",
+    "maple",
+)
 FORMATS_AND_LAYOUTS = FORMATS + PHYLIP_LAYOUTS
 EXPORT_FORMATS = (
     "fasta",

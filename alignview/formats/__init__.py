@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from alignview.core.records import Rows
-from alignview.formats import a3m, clustal, fasta, msf, nexus, phylip, pir, stockholm, xmfa
+from alignview.core.records import Rows, RunRows
+from alignview.formats import a3m, clustal, fasta, maple, msf, nexus, phylip, pir, stockholm, xmfa
 from alignview.formats.archives import plain_blocks
 from alignview.formats.checks import checked
 from alignview.formats.reading import Reading
 from alignview.formats.sniff import sniff
 from alignview.formats.text import END_OF_ENTRY, text_blocks
 
-_READERS: dict[str, Callable[[Reading], Iterator[Rows]]] = {
+_READERS: dict[str, Callable[[Reading], Iterator[Rows | RunRows]]] = {
     "fasta": a3m.read,
     "a2m": a3m.read,
     "a3m": a3m.read,
@@ -22,6 +22,7 @@ _READERS: dict[str, Callable[[Reading], Iterator[Rows]]] = {
     "msf": msf.read,
     "pir": pir.read,
     "xmfa": xmfa.read,
+    "maple": maple.read,
 }
 
 
@@ -30,5 +31,10 @@ def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows]:
     kind = reading.findings.format = sniff(reading).split("-")[0]
     reader = fasta.read if reading.options.format == "fasta" else _READERS[kind]
     if reader is not a3m.read:
-        reading.blocks = (block.replace(END_OF_ENTRY, b"") for block in reading.blocks)
+        reading.blocks = map(_without_entry_ends, reading.blocks)
     yield from checked(reader(reading), reading)
+
+
+def _without_entry_ends(block: bytes) -> bytes:
+    # Looking for one byte is many times quicker than for two.
+    return block.replace(END_OF_ENTRY, b"") if END_OF_ENTRY[0] in block else block

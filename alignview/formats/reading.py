@@ -33,6 +33,8 @@ class Reading:
     first_line: int = 1
     #: The lines above the first one that belongs to the format.
     titles: list[bytes] = field(default_factory=list)
+    #: Whether the last line lacks its end. Known once the blocks are exhausted.
+    ends_mid_line: bool = False
 
     def lines(self) -> Iterator[Line]:
         number = self.first_line

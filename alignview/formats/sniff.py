@@ -4,7 +4,7 @@ import re
 from itertools import chain, islice
 
 from alignview.core.errors import AlignviewError, counted, quoted
-from alignview.formats import xmfa
+from alignview.formats import maple_start, xmfa
 from alignview.formats.clustal import TITLE as CLUSTAL_TITLE
 from alignview.formats.foreign import refuse_foreign_text
 from alignview.formats.phylip import SIZES as PHYLIP_SIZES
@@ -21,7 +21,7 @@ _STARTS = {
     "clustal": CLUSTAL_TITLE,
     "phylip": PHYLIP_SIZES,
 }
-_STARTS_LIKE = {"a2m": "fasta", "a3m": "fasta", "xmfa": "fasta"}
+_STARTS_LIKE = {"a2m": "fasta", "a3m": "fasta", "xmfa": "fasta", "maple": "fasta"}
 _NAMED_ROW = re.compile(rb"\s*\S+\s+([A-Za-z*?.~-]+)(\s+\d+)?\s*")
 _BARE_ROW = re.compile(rb"\s*([A-Z*?.~-]{20,}|[acgtun-]{20,})\s*")
 
@@ -49,6 +49,8 @@ def sniff(reading: Reading) -> str:
         kind = "xmfa"
     offset = sum(len(line) + 1 for line in lines[:start])
     reading.blocks = chain([head[offset:]], reading.blocks)
+    if kind == "fasta" and not reading.options.format and maple_start.looks_like(reading):
+        kind = "maple"
     return kind
 
 
@@ -78,7 +80,7 @@ def _find_start(lines: list[bytes], reading: Reading) -> tuple[str, int]:
     else:
         cause = (
             f"{quoted(lines[first].strip(), 30)} does not start an alignment. alignview reads "
-            "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR and XMFA."
+            "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR, XMFA and MAPLE."
         )
     raise reading.fault(f"line {first + 1}", cause)
 

@@ -48,6 +48,7 @@ def text_blocks(blocks: Iterator[bytes], reading: Reading, nul: bytes = b"") -> 
         else:
             rest += block
     if rest:
+        reading.ends_mid_line = not rest.endswith(b"\r") and bool(rest.strip(b" \t\x00\x1a"))
         yield _tidy(rest + b"\n", nul)
 
 

@@ -3,7 +3,7 @@
 import { checkbox, el, field, select } from "../core/dom.js";
 
 const FORMATS = [
-  ..."fasta a2m a3m clustal stockholm phylip nexus msf pir xmfa".split(" "),
+  ..."fasta a2m a3m clustal stockholm phylip nexus msf pir xmfa maple".split(" "),
   ...["relaxed", "strict"].flatMap((names) => [
     `phylip-${names}-interleaved`,
     `phylip-${names}-sequential`,
