@@ -7,6 +7,7 @@ from typing import IO, Annotated, Any
 import numpy as np
 
 from alignview.attachments.name_matching import Matches
+from alignview.attachments.texts import Texts
 from alignview.core.errors import AlignviewError, counted, quoted
 from alignview.core.options import DATE_ORDERS, DECIMAL_MARKS, Encoding, check_choice
 from alignview.core.records import split_header
@@ -69,7 +70,7 @@ def lines_of(blocks: Iterator[str]) -> Iterator[str]:
 
 
 def match_report(
-    store: Store, matches: Matches, names: Sequence[str], reading: Reading
+    store: Store, matches: Matches, names: Sequence[str] | Texts, reading: Reading
 ) -> dict[str, Any]:
     entries = matches.entries
     if len(doubtful := matches.ambiguous):
@@ -82,8 +83,10 @@ def match_report(
             raise AlignviewError(f"{reading.name}: {cause}")
         reading.findings.warn(f"Left unmatched: {cause}")
     lacking = np.flatnonzero(entries < 0)
-    used = np.zeros(len(names), bool)
-    used[entries[entries >= 0]] = True
+    # The last place takes the rows that have no entry.
+    spare = np.ones(len(names) + 1, bool)
+    spare[entries] = False
+    extra = np.flatnonzero(spare[:-1])
     return {
         "rows": store.shape[0],
         "matched": store.shape[0] - len(lacking),
@@ -91,8 +94,8 @@ def match_report(
         "unmatched_rows": [
             split_header(text)[0] for text in store.header_texts(lacking[:EXAMPLES])
         ],
-        "extra": int((~used).sum()),
-        "extra_names": [names[at][:200] for at in np.flatnonzero(~used)[:EXAMPLES].tolist()],
+        "extra": len(extra),
+        "extra_names": [names[at][:200] for at in extra[:EXAMPLES].tolist()],
     }
 
 

@@ -73,7 +73,7 @@ def attach(
         store.sidecar.folder.mkdir(parents=True, exist_ok=True)
         with Workspace(store.sidecar.folder, "attaching") as scratch:
             reading = _reading(name, scratch, options.encoding)
-            recorder = originals.Recorder(path, options)
+            recorder = originals.Recorder(path, options, scratch)
             blocks = recorder.passing(text_of(stream, reading))
             if start := next(filter(str.strip, blocks), None):
                 kind = kind or _kind_of(start[: 1 << 16])

@@ -2,27 +2,30 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import chain
 
 import numpy as np
 
+from alignview.attachments.numbering import Growing, Numbering
+from alignview.attachments.row_names import header_blocks, names_in, wholes_in
+from alignview.attachments.texts import Texts
 from alignview.core.errors import AlignviewError, quoted
-from alignview.core.records import RANGE, name_in
+from alignview.core.records import RANGE
 from alignview.core.residues import Array
 from alignview.core.spans import Span
-from alignview.runtime import progress
 from alignview.store.reader import Store
 
-ROWS_AT_ONCE = 1 << 16
+KEYS_AT_ONCE = 1 << 16
 MOST_FIELDS = 12
 _VERSION = re.compile(r"([A-Za-z]\w*)\.\d{1,3}")
 _PUNCTUATION = re.compile(r"[\W_]+")
 #: A field that is a date or a small number tells nothing of which sample it is.
 _NO_NAME = re.compile(r"\d{4}[-/.][\dX?/.-]*|\d{1,4}", re.I)
-_NOTHING = hash("")
+#: The hash of an empty text, both Python's and that of `Texts`.
+_NOTHING = 0
 
 Spelling = Callable[[str], str]
 
@@ -106,9 +109,60 @@ def _hashes(texts: Iterable[str]) -> Array:
     return np.fromiter(map(hash, texts), np.int64)
 
 
+def _unranged_ends(texts: Texts) -> Array:
+    """Where `_unranged` would cut texts of ASCII."""
+    data, ends = texts.array, texts.ends
+    marks = np.concatenate([[-1, -1], np.flatnonzero(data - ord("0") > 9)])
+    after = np.searchsorted(marks, ends)
+    slash, dash = marks[after - 2], marks[after - 1]
+    ranged = (slash >= texts.starts) & (data[slash] == ord("/")) & (data[dash] == ord("-"))
+    for digits in (dash - slash - 1, ends - dash - 1):
+        ranged &= (digits >= 1) & (digits <= 15)
+    return np.where(ranged, slash, ends)
+
+
+def _loose_hashes(texts: Texts) -> Array:
+    """The hashes of what `_loose` gives. This reads all of the texts' data."""
+    ends = _unranged_ends(texts) if b"/" in texts.data else texts.ends
+    hashes = Texts(texts.data.replace(b" ", b"_").lower(), texts.starts, ends).hashes()
+    if not texts.data.isascii() or b"\n" in texts.data:
+        odd = texts.first_of((texts.array > 127) | (texts.array == ord("\n"))) < texts.ends
+        hashes[odd] = Texts.of(map(_loose, texts.take(odd))).hashes()
+    return hashes
+
+
+def _keys(spelling: Spelling, blocks: Iterable[Texts]) -> Array:
+    """Those of `_loose` compare only with one another."""
+    keys = Growing(np.int64)
+    for block in blocks:
+        keys.extend(
+            _loose_hashes(block.compact()) if spelling is _loose else _hashes(map(spelling, block))
+        )
+    return keys.array
+
+
 def _among(keys: Array, ordered: Array) -> Array:
-    places = np.searchsorted(ordered, keys).clip(max=len(ordered) - 1)
-    return np.asarray((ordered[places] == keys) & (keys != _NOTHING))
+    found = keys != _NOTHING
+    for piece in Span(0, len(keys)).pieces(KEYS_AT_ONCE):
+        some = keys[piece.slice]
+        found[piece.slice] &= ordered.take(np.searchsorted(ordered, some), mode="clip") == some
+    return np.asarray(found)
+
+
+def _numbered(names: Texts) -> tuple[Numbering, Array]:
+    numbering, numbers = Numbering(len(names)), Growing()
+    for block in names.blocks():
+        numbers.extend(numbering.add(block.hashes())[0])
+    return numbering, numbers.array
+
+
+@dataclass(frozen=True, slots=True)
+class Exact:
+    """Matches before any respelling."""
+
+    entries: Array
+    #: For each of the file's names, whether it stands there for the first time.
+    is_first: Array
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,83 +181,102 @@ class NameIndex:
     def __init__(self, store: Store) -> None:
         self._store, self.rows = store, store.shape[0]
 
-    def _texts(self, whole: bool, rows: Array | None = None) -> Iterator[str]:
-        count = self.rows if rows is None else len(rows)
-        for piece in Span(0, count).pieces(ROWS_AT_ONCE):
-            headers = self._store.headers
-            found = headers.read(piece) if rows is None else headers.take(rows[piece.slice])
-            for header in found:
-                text = header.replace(b"\n", b" ").rstrip() if whole else name_in(header)
-                yield text.decode(errors="replace")
-            progress.report(piece.end / count)
+    def _blocks(self, whole: bool, rows: Array | None = None) -> Iterator[Texts]:
+        return map(wholes_in if whole else names_in, header_blocks(self._store, rows))
 
-    @cached_property
-    def _exact(self) -> Array:
-        return _hashes(self._texts(False))
+    def _texts(self, whole: bool, rows: Array | None = None) -> Iterator[str]:
+        return chain.from_iterable(self._blocks(whole, rows))
 
     @cached_property
     def _known(self) -> Array:
-        return np.sort(_hashes(map(_loose, chain(self._texts(False), self._texts(True)))))
+        hashes = Growing(np.int64)
+        for headers in header_blocks(self._store):
+            names, wholes = names_in(headers), wholes_in(headers)
+            hashes.extend(_loose_hashes(names))
+            if (described := wholes.ends != names.ends).any():
+                hashes.extend(_loose_hashes(wholes.take(described)))
+        hashes.array.sort()
+        return hashes.array
 
     @cached_property
     def _alike(self) -> Array:
         pairs = zip(self._texts(False), self._texts(True), strict=True)
         return np.sort(_hashes(text for a, b in pairs for text in _likenesses(a) | _likenesses(b)))
 
-    def count_known(self, names: Sequence[str]) -> int:
+    def count_known(self, names: Iterable[str]) -> int:
         """How many of these names are a row's, but for case, blanks and ranges."""
-        return int(_among(_hashes(map(_loose, names)), self._known).sum())
+        return int(_among(np.sort(_keys(_loose, Texts.of(names).blocks())), self._known).sum())
 
-    def count_alike(self, names: Sequence[str]) -> int:
+    def count_alike(self, names: Iterable[str]) -> int:
         """How many of these names may be a row's by any rule."""
         likenesses = list(map(_likenesses, names))
-        owners = np.repeat(np.arange(len(names)), list(map(len, likenesses)))
+        owners = np.repeat(np.arange(len(likenesses)), list(map(len, likenesses)))
         found = _among(_hashes(chain.from_iterable(likenesses)), self._alike)
         return len(np.unique(owners[found]))
 
-    def match(self, names: Sequence[str]) -> Matches:
-        """A name that is given twice counts where it first stands."""
-        keys, distinct = np.unique(_hashes(names), return_index=True)
-        found = np.full(self.rows, -1, np.int64)
-        if len(keys):
-            exact = _among(self._exact, keys)
-            found[exact] = distinct[np.searchsorted(keys, self._exact[exact])]
-        rules, ambiguous = {"exact": int((found >= 0).sum())}, np.zeros(len(found), bool)
-        lacking, spare = np.flatnonzero(found < 0), np.setdiff1d(distinct, found)
+    def match_exactly(self, numbering: Numbering, numbers: Array) -> Exact:
+        """`numbers` holds what `numbering` gave the hash of each name."""
+        count = len(numbers)
+        # The last place is for hashes that have no number.
+        firsts, is_first = np.full(len(numbering) + 1, count, np.int32), np.empty(count, bool)
+        for piece in Span(0, count).pieces(KEYS_AT_ONCE):
+            some, entries = numbers[piece.slice], np.arange(piece.start, piece.end, dtype=np.int32)
+            np.minimum.at(firsts, some, entries)
+            is_first[piece.slice] = firsts.take(some) == entries
+        firsts[firsts == count] = -1
+        found, start = np.empty(self.rows, np.int32), 0
+        for names in self._blocks(False):
+            hashes = names.hashes()
+            entries = firsts.take(numbering.find(hashes))
+            found[start : start + len(names)] = np.where(hashes == _NOTHING, -1, entries)
+            start += len(names)
+        return Exact(found, is_first)
+
+    def match(self, names: Iterable[str], exact: Exact | None = None) -> Matches:
+        """A name that is given twice counts where it first stands. `exact` is carried on from."""
+        texts = Texts.of(names)
+        exact = exact or self.match_exactly(*_numbered(texts))
+        found, is_first = exact.entries, exact.is_first
+        lacking, is_spare = np.flatnonzero(found < 0), np.append(is_first, False)
+        is_spare[found] = False
+        rules, ambiguous = {"exact": self.rows - len(lacking)}, np.zeros(len(found), bool)
 
         @cache
         def entry_keys(spelling: Spelling) -> Array:
-            return _hashes(spelling(names[at]) for at in distinct.tolist())
+            return _keys(spelling, texts.blocks())
 
-        for rule in (
-            self._rules(lacking, (names[at] for at in spare.tolist())) if len(spare) else []
-        ):
-            if not len(lacking) or not len(spare):
+        for rule in self._rules(lacking, texts.take(is_spare[:-1])):
+            if not len(lacking) or not is_spare.any():
                 break
-            keys, first, counts = np.unique(
-                entry_keys(rule.of_entry), return_index=True, return_counts=True
-            )
-            wanted = _hashes(map(rule.of_row, self._texts(rule.whole, lacking)))
+            wanted = _keys(rule.of_row, self._blocks(rule.whole, lacking))
+            every = entry_keys(rule.of_entry)
+            fitting = np.flatnonzero(_among(every, np.sort(wanted)) & is_first)
+            if not len(fitting):
+                rules.setdefault(rule.label, 0)
+                continue
+            keys, first, counts = np.unique(every[fitting], return_index=True, return_counts=True)
             near = _among(wanted, keys)
             rows, places = lacking[near], np.searchsorted(keys, wanted[near])
-            entries = distinct[first[places]]
-            several, free = counts[places] > 1, np.isin(entries, spare)
+            entries = fitting[first[places]]
+            several, free = counts[places] > 1, is_spare[entries]
             if (free & ~several).any():
                 several |= free & np.isin(wanted[near], self._shared(rule, np.unique(wanted[near])))
             ambiguous[rows[several]] = True
             found[rows[free & ~several]] = entries[free & ~several]
             rules[rule.label] = rules.get(rule.label, 0) + int((free & ~several).sum())
-            lacking, spare = lacking[found[lacking] < 0], np.setdiff1d(spare, entries[~several])
+            lacking, is_spare[entries[~several]] = lacking[found[lacking] < 0], False
         used = {label: count for label, count in rules.items() if count}
         return Matches(found, used, np.flatnonzero(ambiguous & (found < 0)))
 
-    def _rules(self, lacking: Array, spare: Iterable[str]) -> list[_Rule]:
+    def _rules(self, lacking: Array, spare: Texts) -> list[_Rule]:
+        if not len(lacking) or not len(spare):
+            return []
         in_rows = _field_count(self._texts(True, lacking))
         return [*_RESPELLINGS, *_field_rules(in_rows, _field_count(spare))]
 
     def _shared(self, rule: _Rule, keys: Array) -> Array:
         """The keys that rows of different names have. Domains of one sequence are not different."""
-        every = _hashes(map(rule.of_row, self._texts(rule.whole)))
+        every = _keys(rule.of_row, self._blocks(rule.whole))
         rows = np.flatnonzero(_among(every, keys))
         _, at, counts = np.unique(every[rows], return_inverse=True, return_counts=True)
         rows = rows[counts[at] > 1]

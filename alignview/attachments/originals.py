@@ -16,19 +16,24 @@ _GZIP = 31
 
 
 class Recorder:
-    """Compresses a file's text as it goes by."""
+    """Compresses a file's text as it goes by, into a scratch folder."""
 
-    def __init__(self, path: Path | None, options: AttachOptions) -> None:
+    def __init__(self, path: Path | None, options: AttachOptions, scratch: Path) -> None:
         self._about = {"path": path and str(path.resolve()), "options": asdict(options)}
-        self._packer, self._packed = isal_zlib.compressobj(1, wbits=_GZIP), bytearray()
+        self._packer, self._copy = isal_zlib.compressobj(1, wbits=_GZIP), scratch / "original.gz"
+
+    def _append(self, packed: bytes) -> None:
+        with self._copy.open("ab") as file:
+            file.write(packed)
 
     def passing(self, blocks: Iterator[str]) -> Iterator[str]:
         for block in blocks:
-            self._packed += self._packer.compress(block.encode())
+            self._append(self._packer.compress(block.encode()))
             yield block
 
     def added_to(self, pack: Pack) -> Pack:
-        text = np.frombuffer(self._packed + self._packer.flush(), np.uint8)
+        self._append(self._packer.flush())
+        text = np.frombuffer(self._copy.read_bytes(), np.uint8)
         return Pack(pack.arrays | {"original": text}, pack.about | {"original": self._about})
 
 

@@ -1,6 +1,12 @@
+import re
+import unicodedata
+from random import Random
+
 import pytest
 
 from alignview import AlignviewError
+from alignview.attachments import row_names, texts
+from alignview.attachments.name_matching import NameIndex
 from alignview.attachments.reports import summary
 from tests.helpers.making import fasta
 
@@ -78,3 +84,36 @@ def test_the_key_is_found_beside_dates_that_the_headers_hold_too(load, write):
     report = alignment.attach(write(f"Collection date\tAccession ID\tLineage\n{table}"))
     assert (report["key"], report["matched"]) == ("Accession ID", 3)
     assert alignment.attach(write(table))["matched"] == 3
+
+
+def drawn_names(rng, count):
+    parts = ["a", "B", "É", "é", "e\u0301", "_", "/", "-", "7", "/1-2", "/1-" + "2" * 15]
+    return ["".join(rng.choices(parts, k=rng.randint(1, 4))) for _ in range(count)]
+
+
+@pytest.fixture
+def index_of(load, monkeypatch):
+    monkeypatch.setattr(row_names, "ROWS_AT_ONCE", 70)
+    monkeypatch.setattr(texts, "TEXTS_AT_ONCE", 90)
+    return lambda headers: NameIndex(load(fasta(["ACGT"] * len(headers), headers))._store)
+
+
+def test_an_exact_name_matches_where_it_first_stands(index_of):
+    rng = Random(0)
+    rows = drawn_names(rng, 500)
+    names = rng.sample(rows * 2, 1000)
+    index = index_of([row + rng.choice(["", " of Peru", "\tx y"]) for row in rows])
+    assert index.match(names).entries.tolist() == [names.index(row) for row in rows]
+
+
+def test_names_are_known_but_for_case_blanks_and_ranges(index_of):
+    def loose(name):
+        unranged = re.sub(r"/\d{1,15}-\d{1,15}$", "", unicodedata.normalize("NFC", name))
+        return unranged.replace(" ", "_").lower()
+
+    rng = Random(1)
+    rows = drawn_names(rng, 300)
+    headers = [row + rng.choice(["", " a", " B/1-2"]) for row in rows]
+    known, index = set(map(loose, rows + headers)) - {""}, index_of(headers)
+    for name in drawn_names(rng, 600):
+        assert index.count_known([name]) == (loose(name) in known), name

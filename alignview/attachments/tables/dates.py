@@ -53,6 +53,8 @@ def _single(text: str, order: str) -> Days | None:
     else:
         return None
     try:
+        if day and month and (year + month + day).isdigit() and "00" not in (month, day):
+            return (date(int(year), int(month), int(day)).toordinal(),) * 2
         month = str(_MONTHS.index(month.lower()) + 1) if month and len(month) == 3 else month
         years, months = _between(year, 9999), _between(month, 12)
         days = _between(day, calendar.monthrange(years[1], months[1])[1])

@@ -10,7 +10,8 @@ import numpy as np
 from alignview.attachments.attached import AttachOptions, load, match_report, require
 from alignview.attachments.name_matching import NameIndex
 from alignview.attachments.tables import dates, values
-from alignview.attachments.tables.delimited import Column, Table, read_table
+from alignview.attachments.tables.columns import Column
+from alignview.attachments.tables.delimited import Table, read_table
 from alignview.core.errors import AlignviewError, counted, quoted
 from alignview.core.residues import Array
 from alignview.core.spec import Part
@@ -35,7 +36,7 @@ def _key_column(table: Table, index: NameIndex, reading: Reading, key: str | Non
             return table.columns[int(key) - 1]
         known = ", ".join(map(quoted, headings[:30]))
         raise AlignviewError(f"{reading.name}: the key {quoted(key)} is not one of: {known}.")
-    samples = [column.texts[:: 1 + len(column.texts) // KEY_SAMPLE] for column in table.columns]
+    samples = [c.texts.take(slice(0, None, 1 + len(c.texts) // KEY_SAMPLE)) for c in table.columns]
     weights = np.array([len(c.texts) / len(s) for s, c in zip(samples, table.columns, strict=True)])
     scores = weights * list(map(index.count_known, samples))
     # The other rules take several times as long, so they are tried only if this finds little.
@@ -47,25 +48,39 @@ def _key_column(table: Table, index: NameIndex, reading: Reading, key: str | Non
 def _has_header(table: Table, key: Column, index: NameIndex) -> bool:
     """Unless the first record names a row, or is plainly of a kind with those below it."""
     if index.count_known([key.first]) or (
-        not index.count_known(key.texts[:KEY_SAMPLE]) and index.count_alike([key.first])
+        not index.count_known(key.texts.take(slice(KEY_SAMPLE))) and index.count_alike([key.first])
     ):
         return False
 
     def shape(text: str) -> str:
         return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", text))
 
-    alike = "9" in shape(key.first) and shape(key.first) in map(shape, key.texts[1:50])
+    alike = "9" in shape(key.first) and shape(key.first) in map(shape, key.texts.take(slice(1, 50)))
     others = [column for column in table.columns if column is not key and column.first]
-    recurring = sum(bool((column.codes[1:] == column.codes[0]).any()) for column in others)
+    recurring = sum(column.first_recurs for column in others)
     return not (alike or 2 * recurring > len(others))
 
 
-def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachOptions) -> Pack:
-    table, index = read_table(blocks, reading), NameIndex(store)
+def _layout(
+    store: Store, table: Table, reading: Reading, options: AttachOptions
+) -> tuple[Column, bool]:
+    """The field of names, and whether there is a header. The index's hashes go with the call."""
+    index = NameIndex(store)
     key = _key_column(table, index, reading, options.key)
-    header = _has_header(table, key, index) if options.header is None else options.header
-    names = [key.texts[code] for code in key.codes[header:].tolist()]
-    matches = index.match(names)
+    return key, _has_header(table, key, index) if options.header is None else options.header
+
+
+def _entries(
+    store: Store, table: Table, reading: Reading, options: AttachOptions
+) -> tuple[Array, bool, dict[int, Column], dict[str, Any]]:
+    """Each row's record or -1, whether there is a header, the other fields, and the report."""
+    key, header = _layout(store, table, reading, options)
+    index = NameIndex(store)
+    exact = index.match_exactly(table.numberings[key], key.codes[header:])
+    table.numberings.clear()
+    repeats = len(key.texts) < len(key.codes)
+    names = key.texts.take(key.codes[header:] if repeats else slice(header, None))
+    matches = index.match(names, exact)
     entries, matched = matches.entries, match_report(store, matches, names, reading)
     if (entries < 0).all():
         raise AlignviewError(
@@ -77,36 +92,36 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachO
         raise AlignviewError(
             f"{reading.name}: the table has only names. Part its fields with tabs or commas."
         )
-    if repeated := len(names) - len(np.unique(key.codes[header:])):
+    if repeated := len(names) - len(key.texts) + (header and not key.first_recurs):
         reading.findings.warn(f"{counted(repeated, 'record')} with a name given earlier: not used.")
+    others = {number: each for number, each in enumerate(table.columns, 1) if each is not key}
+    return entries, header, others, matched | {"key": key.first if header else None}
+
+
+def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachOptions) -> Pack:
+    table = read_table(blocks, reading)
+    entries, header, columns, report = _entries(store, table, reading, options)
+    separator, lacking = table.separator, entries < 0
+    # The names are most of its size.
+    del table
 
     arrays: dict[str, Array] = {}
     fields: list[dict[str, Any]] = []
-    for number, column in enumerate(table.columns, 1):
-        if column is key:
-            continue
+    for number, column in columns.items():
         name = (header and column.first[:200]) or f"field {number}"
         while name in (field["name"] for field in fields):
             name += f" ({number})"
-        codes = np.where(entries >= 0, column.codes[header:][entries], -1)
         # Every record is evidence of the type, matched or not.
-        used, records = np.unique(column.codes[header:], return_counts=True)
-        texts = [column.texts[code] for code in used.tolist()]
-        kind, ranges = values.infer(
-            name, texts, records.tolist(), table.separator, options, reading.findings.warn
-        )
-        about, parts = _field(
-            kind, texts, ranges, np.where(codes >= 0, np.searchsorted(used, codes), -1)
-        )
+        unused, texts, records = column.tally(header)
+        kind, ranges = values.infer(name, texts, records, separator, options, reading.findings.warn)
+        codes = np.subtract(column.codes[header:][entries], unused, dtype=np.int32)
+        codes[lacking] = -1
+        about, parts = _field(kind, texts, ranges, codes)
         if kind == "date" and any(map(dates.shows_decimal_years, texts)):
             about["decimal_years"] = True
         arrays |= {f"{len(fields)}_{part}": array for part, array in parts.items()}
         fields.append({"name": name, **about})
-    label = key.first if header else None
-    report = matched | {
-        "key": label,
-        "fields": {f["name"]: f["type"] for f in fields},
-    }
+    report["fields"] = {field["name"]: field["type"] for field in fields}
     return Pack(arrays, {"fields": fields, "report": report})
 
 
@@ -114,15 +129,16 @@ def _field(
     kind: str, texts: list[str], ranges: list[values.Range] | None, codes: Array
 ) -> tuple[dict[str, Any], dict[str, Array]]:
     """Keep the texts that rows have, in the field's own order, so that a code is a rank."""
-    counts = np.bincount(codes + 1, minlength=len(texts) + 1)[1:]
+    counts = np.zeros(len(texts) + 1, np.int64)
+    np.add.at(counts, codes, 1)
     kept = [
         at
-        for at in np.flatnonzero(counts).tolist()
+        for at in np.flatnonzero(counts[:-1]).tolist()
         if not (values.is_missing(texts[at]) if ranges else texts[at] in ("", "?"))
     ]
     unread = [at for at in kept if ranges and ranges[at] is values.NOTHING]
-    kept = sorted(set(kept) - set(unread))
-    kept.sort(key=ranges.__getitem__ if ranges else lambda at: texts[at])
+    kept = sorted(set(kept) - set(unread)) if unread else kept
+    kept.sort(key=ranges.__getitem__ if ranges else texts.__getitem__)
     readable, kept = len(kept), kept + unread
     recode = np.full(len(texts) + 1, -1, np.int32)
     recode[kept] = range(len(kept))
@@ -166,29 +182,33 @@ class Field:
         self.codes = self._arrays["codes"]
         self.texts = PackedTexts(self._arrays, "texts")
 
-    def _by_row(self, by_code: Array, otherwise: float, codes: Array) -> Array:
-        if not len(by_code):
-            return np.full(len(codes), otherwise, by_code.dtype)
-        return np.where(codes >= 0, by_code[codes], otherwise)
+    def by_row(self, by_code: Array, otherwise: float) -> Array:
+        """Rules are worked out for each distinct text, and only then spread over the rows."""
+        return np.asarray(np.append(by_code, otherwise)[self.codes])
 
     def shades(self, rows: Array) -> Array:
-        return self._by_row(self._arrays["shades"], 0, self.codes[rows]).astype(np.uint8)
+        codes, shades = self.codes[rows], self._arrays["shades"]
+        if not len(shades):
+            return np.zeros(len(codes), np.uint8)
+        return np.where(codes >= 0, shades[codes], 0).astype(np.uint8)
 
     def texts_of(self, rows: Array) -> list[str]:
         return [self.texts[code] for code in self.codes[rows].tolist()]
 
     def bounds(self) -> tuple[Array, Array]:
-        low, high = (self._by_row(line, np.nan, self.codes) for line in self._arrays["ranges"])
+        """For each text."""
+        low, high = self._arrays["ranges"]
         return low, high
 
-    def sort_key(self) -> Array:
-        if self.type == "number":
-            return self.bounds()[0]
-        return np.where(self.missing(), np.nan, self.codes)
+    def unread(self) -> Array:
+        """Which texts could not be read as numbers or dates, in a field of those."""
+        if "ranges" not in self._arrays:
+            return np.zeros(len(self.texts), bool)
+        return np.asarray(np.isnan(self.bounds()[0]))
 
-    def missing(self) -> Array:
-        """Rows with no value, or with one that could not be read."""
-        return np.isnan(self.bounds()[0]) if "ranges" in self._arrays else self.codes < 0
+    def sort_key(self) -> Array:
+        ranks = self.bounds()[0] if self.type == "number" else np.arange(len(self.texts))
+        return self.by_row(np.where(self.unread(), np.nan, ranks), np.nan)
 
     def commonest(self, limit: int) -> list[dict[str, Any]]:
         counts = self._arrays["counts"]
@@ -236,22 +256,28 @@ def row_filter(store: Store, part: Part) -> Callable[[], Array]:
 
         def among() -> Array:
             texts = [str(value) for value in given]
-            found = np.isin(field.codes, field.texts.indices_of(texts))
-            found |= field.missing() & ("" in texts)
+            found = field.unread() & ("" in texts)
+            found[field.texts.indices_of(texts)] = True
             numbers = [
                 value for value in given if not isinstance(value, str) and abs(value) < 1e300
             ]
-            return found | np.isin(field.bounds()[0], numbers) if field.type == "number" else found
+            if field.type == "number":
+                found |= np.isin(field.bounds()[0], numbers)
+            return field.by_row(found, "" in texts)
 
         return among
     if part.has("contains"):
         wanted = part.text("contains").lower()
-        return lambda: np.isin(
-            field.codes, [at for at in range(len(field.texts)) if wanted in field.texts[at].lower()]
+        return lambda: field.by_row(
+            np.fromiter(
+                (wanted in field.texts[at].lower() for at in range(len(field.texts))), bool
+            ),
+            False,
         )
     if not (part.has("min") | part.has("max")):
         raise part.fault("in", "or contains, min or max must be given")
     least = _bound(field, part, "min") if part.has("min") else -np.inf
     most = _bound(field, part, "max") if part.has("max") else np.inf
     # A partial date stays only if every day that it may be is within the bounds.
-    return lambda: ((bounds := field.bounds())[0] >= least) & (bounds[1] <= most)
+    low, high = field.bounds()
+    return lambda: field.by_row((low >= least) & (high <= most), False)

@@ -7,7 +7,8 @@ import numpy as np
 
 from alignview.attachments.attached import AttachOptions
 from alignview.attachments.tables import values
-from alignview.attachments.tables.delimited import Column, read_table
+from alignview.attachments.tables.columns import Column
+from alignview.attachments.tables.delimited import read_table
 from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import Array
 from alignview.core.spans import Span
@@ -41,14 +42,11 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, options: AttachO
         )
 
     def numbers(column: Column) -> Array | None:
-        used, codes, counts = np.unique(
-            column.codes[header:], return_inverse=True, return_counts=True
-        )
-        texts = [column.texts[code] for code in used.tolist()]
+        unused, texts, counts = column.tally(header)
         kind, ranges = values.infer(
-            column.first, texts, counts.tolist(), table.separator, options, reading.findings.warn
+            column.first, texts, counts, table.separator, options, reading.findings.warn
         )
-        return np.array(ranges)[codes, 0] if kind == "number" else None
+        return np.array(ranges)[column.codes[header:] - unused, 0] if kind == "number" else None
 
     first, *rest = sorted(table.columns, key=lambda column: not _PLACE.fullmatch(column.first))
     places = numbers(first)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 
 from alignview.attachments.attached import AttachOptions
 from alignview.attachments.tables.dates import parse_date, shows_decimal_years
@@ -17,6 +18,8 @@ _NUMBERS = {
     )
     for mark, point, groups in [("point", ".", ","), ("comma", ",", ".")]
 }
+#: How every number and date starts.
+_OPENING = re.compile(r"[-+−.,\d\[\s]|[A-Za-z]{3}[a-z]*\.?[- ]\d")
 
 #: The least and greatest number that a value may stand for. Dates count days.
 Range = tuple[float, float]
@@ -69,6 +72,8 @@ def infer(
     """
     counts = {text: n for text, n in zip(texts, records, strict=True) if not is_missing(text)}
     total, field = sum(counts.values()), f"The field {quoted(name)}"
+    if 2 * sum(compress(counts.values(), map(_OPENING.match, counts))) <= total:
+        return "text", None
     dates = partial(parse_date, decimal=any(map(shows_decimal_years, counts)))
     kinds: list[tuple[str, Parser, list[str]]] = [
         ("number", parse_number, [options.decimal] if options.decimal else ["point", "comma"]),
