@@ -81,7 +81,7 @@
  * @property {boolean} provisional
  * @property {[number, number]} store_shape
  * @property {Record<string, number[][]>} extents By kind, for rows and columns: size, level, base.
- * @property {{ id: string, spec: Spec, summarised: boolean, whole: boolean } | null} view
+ * @property {{ id: string, spec: Spec } | null} view
  * @property {{ kind: string, summary: string, warnings: string[] }[]} attachments
  * @property {{ name: string, row: number | null } | null} reference What serves where the URL names none.
  * @property {FieldAbout[]} fields

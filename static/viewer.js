@@ -183,6 +183,7 @@ export class Viewer extends EventTarget {
     // First, so that the socket opens while the page is built.
     const feed = new Feed(this.api, { revision: layout.revision, view: layout.view?.id }, tiles, {
       tile: (key) => this.stage?.arrived(key),
+      progress: () => this.stage?.request(),
       connection: (connected) => this.#connection(connected),
       changed: () => this.load(),
       error: (message) => this.notices.show("stream", "error", message),

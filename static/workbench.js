@@ -8,6 +8,7 @@ import { displayControls } from "./panels/display.js";
 import { Minimap } from "./panels/minimap.js";
 import { SidePanel } from "./panels/side.js";
 import { Tooltip } from "./panels/tooltip.js";
+import { explainWaits } from "./panels/waiting.js";
 import { listenToWheel, Pointers } from "./stage/input.js";
 import { cameraShortcuts, listenToKeys, showShortcuts } from "./stage/keys.js";
 import { keepPosition } from "./stage/position.js";
@@ -51,6 +52,7 @@ export class Workbench {
     this.minimap = new Minimap(stage);
     this.tooltip = new Tooltip(stage);
     this.side.element.prepend(this.minimap.element);
+    explainWaits(stage, this.minimap, viewer.notices);
     this.display = this.side.add("Display", ...displayControls(viewer, stage));
     stage.element.append(this.#namesGrip(), this.tooltip.element);
     /** The column that holds the stage. */

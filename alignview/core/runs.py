@@ -14,7 +14,7 @@ import numpy as np
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span
 
-_COMMON = b"-NACGTnacgt"
+_COMMON = b"-NACGTnacgtUuRYKMSWrykmsw"
 #: By code. The common ones come first, so that tables of keys are short.
 SYMBOLS = np.frombuffer(_COMMON + bytes(range(256)).translate(None, _COMMON), np.uint8)
 CODES = np.argsort(SYMBOLS).astype(np.uint8)
@@ -98,7 +98,7 @@ class Runs:
             places = np.flatnonzero(turns[:size])
             values.append(flat[1:].take(places))
             edges.append(places + top * stride)
-            if (total := total + np.count_nonzero(values[-1])) > most:
+            if (total := total + int(np.count_nonzero(values[-1]))) > most:
                 return None
         places, symbols = np.concatenate(edges), np.concatenate(values)
         at = np.flatnonzero(symbols != 0)
@@ -208,8 +208,9 @@ class Runs:
             np.searchsorted(left, self.stretch_bounds),
         )
 
-    def cells(self) -> Cells:
-        cells = np.empty((len(self), self.width), np.uint8)
+    def cells(self, out: Cells | None = None) -> Cells:
+        """`out` must be contiguous."""
+        cells = np.empty((len(self), self.width), np.uint8) if out is None else out
         cells[:] = self.guide
         flat = cells.reshape(-1)
         codes, cols = self.decoded(self.points)

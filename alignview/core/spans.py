@@ -61,6 +61,10 @@ class Span:
     def scaled(self, factor: int, limit: int) -> "Span":
         return Span(self.start * factor, min(limit, self.end * factor))
 
+    def in_blocks(self, size: int) -> "Span":
+        """The same, counted in the blocks that it touches."""
+        return Span(self.start // size, blocks_in(self.end, size))
+
     def blocks(self, size: int) -> range:
         """The indices of the blocks of a size that the span touches."""
         return range(self.start // size, blocks_in(self.end, size)) if len(self) else range(0)

@@ -26,7 +26,7 @@ _READERS: dict[str, Callable[[Reading], Iterator[Rows | RunRows]]] = {
 }
 
 
-def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows]:
+def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows | RunRows]:
     reading.blocks = text_blocks(plain_blocks(stream, reading), reading, END_OF_ENTRY)
     kind = reading.findings.format = sniff(reading).split("-")[0]
     reader = fasta.read if reading.options.format == "fasta" else _READERS[kind]

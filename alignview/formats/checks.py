@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from alignview.core.errors import LimitError, counted, quoted
-from alignview.core.records import Rows
+from alignview.core.records import Rows, RunRows
 from alignview.formats.reading import Reading
 from alignview.runtime.limits import variable
 
@@ -12,7 +12,7 @@ from alignview.runtime.limits import variable
 PADDING_RATIO = 4
 
 
-def checked(batches: Iterator[Rows], reading: Reading) -> Iterator[Rows]:
+def checked(batches: Iterator[Rows | RunRows], reading: Reading) -> Iterator[Rows | RunRows]:
     limits, has = reading.limits, f"{reading.name}: the file has"
     rows = cells = width = 0
     longest_rows = 0
@@ -39,6 +39,16 @@ def checked(batches: Iterator[Rows], reading: Reading) -> Iterator[Rows]:
     for batch in batches:
         if not batch.headers:
             continue
+        longest = max(batch.headers, key=len)
+        subject = f"{reading.name}: the header {quoted(longest[:100], 20)} has"
+        limits.check("header_bytes", len(longest), subject, "bytes")
+        if isinstance(batch, RunRows):
+            rows = longest_rows = rows + len(batch.headers)
+            limits.check("rows", rows, has, "rows")
+            limits.check("columns", batch.runs.width, has, "columns")
+            _to_utf8(batch, reading)
+            yield batch
+            continue
         lengths = list(map(len, batch.residues))
         cells += sum(lengths)
         headers = batch.headers
@@ -50,9 +60,6 @@ def checked(batches: Iterator[Rows], reading: Reading) -> Iterator[Rows]:
             settle([open_row[0]], [open_row[1]], rows - 1)
         settle(lengths[:-1], headers, rows)
         open_row = (lengths[-1], headers[-1])
-        longest = max(headers, key=len)
-        subject = f"{reading.name}: the header {quoted(longest[:100], 20)} has"
-        limits.check("header_bytes", len(longest), subject, "bytes")
         rows += len(lengths)
         limits.check("rows", rows, has, "rows")
         limits.check("columns", max(lengths), has, "columns")
@@ -61,7 +68,7 @@ def checked(batches: Iterator[Rows], reading: Reading) -> Iterator[Rows]:
         _check_padding(padding, cells, reading)
         _to_utf8(batch, reading)
         yield batch
-    if rows:
+    if rows > longest_rows:
         settle([open_row[0]], [open_row[1]], rows - 1)
     if short := rows - longest_rows:
         reading.findings.warn(
@@ -79,7 +86,7 @@ def _check_padding(padding: int, cells: int, reading: Reading) -> None:
         )
 
 
-def _to_utf8(batch: Rows, reading: Reading) -> None:
+def _to_utf8(batch: Rows | RunRows, reading: Reading) -> None:
     if b"".join(batch.headers).isascii():
         return
     for index, header in enumerate(batch.headers):

@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 
 from alignview.core.options import ReadOptions
-from alignview.core.records import Findings, Rows
+from alignview.core.records import Findings, Rows, RunRows
 from alignview.core.spans import Span
 from alignview.formats import read_rows
 from alignview.formats.reading import Reading
@@ -29,7 +29,7 @@ PREVIEW_ROWS = 10_000
 PREVIEW_SECONDS = 0.4
 REPORT_SECONDS = 0.1
 #: The share of an import's time that the first pass takes, roughly.
-READING_SHARE = 0.7
+READING_SHARE = 0.85
 
 
 @dataclass(slots=True)
@@ -146,7 +146,7 @@ class Import:
             self._listen(self._progress)
             self._reported = time.monotonic()
 
-    def _watched(self, batches: Iterator[Rows]) -> Iterator[Rows]:
+    def _watched(self, batches: Iterator[Rows | RunRows]) -> Iterator[Rows | RunRows]:
         first, cells, done = Rows([], []), 0, self._progress
         for batch in batches:
             if self._reading.glimpse and first.headers:
@@ -156,11 +156,17 @@ class Import:
                 if late or cells > most or len(first.headers) > PREVIEW_ROWS:
                     self._write_preview(first)
             if self._reading.glimpse:
-                first.headers += batch.headers[batch.continues :]
-                first.residues += batch.residues[batch.continues :]
-                cells += sum(map(len, batch.residues))
-            done.rows += len(batch.headers) - batch.continues
-            done.columns = max(done.columns, *map(len, batch.residues))
+                shown = _first_of(batch) if isinstance(batch, RunRows) else batch
+                first.headers += shown.headers[shown.continues :]
+                first.residues += shown.residues[shown.continues :]
+                cells += sum(map(len, shown.residues))
+                if len(shown.headers) < len(batch.headers):
+                    self._write_preview(first)
+            if isinstance(batch, RunRows):
+                done.rows, done.columns = done.rows + len(batch.headers), batch.runs.width
+            else:
+                done.rows += len(batch.headers) - batch.continues
+                done.columns = max(done.columns, *map(len, batch.residues))
             self._report()
             yield batch
 
@@ -207,6 +213,14 @@ class Import:
             markup = store.row_markup.read(band) if store.row_markup else None
             rows = list(map(np.ndarray.tobytes, cells))
             yield Rows(store.headers.read(band), rows, cols.start > 0, inserted, markup)
+
+
+def _first_of(batch: RunRows) -> Rows:
+    """As many rows as a preview needs."""
+    cols = Span(0, min(PREVIEW_COLUMNS, batch.runs.width))
+    rows = Span(0, min(len(batch.headers), PREVIEW_CELLS // len(cols)))
+    cells = batch.runs.take(rows).in_columns(cols).cells()
+    return Rows(batch.headers[rows.slice], list(map(np.ndarray.tobytes, cells)))
 
 
 def is_store(path: Path | Remote) -> bool:

@@ -9,14 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from alignview.core.errors import AlignviewError
-from alignview.core.residues import Array
-from alignview.core.spans import Span
+from alignview.core.records import Rows
+from alignview.core.residues import Array, Cells
+from alignview.core.spans import Box, Span
 from alignview.formats import read_rows
 from alignview.formats.reading import Reading
 from alignview.runtime import cluster, progress
 from alignview.runtime.files import read_range
 from alignview.runtime.remote import Remote
 from alignview.store.band import MEMORY_BYTES
+from alignview.store.differencing import guide_of
 from alignview.store.tiling import Block, Encoded, Tiling, band_height, encode_block
 from alignview.store.writer import Writer
 
@@ -55,7 +57,8 @@ def _rows(
     """A band's headers and rows, by the usual reader; None if it has anything to say."""
     reading = Reading(model.name, replace(model.options, strict=True), model.limits, model.scratch)
     try:
-        batches = list(read_rows(io.BytesIO(_read(path, band.start, band.end)), reading))
+        read = read_rows(io.BytesIO(_read(path, band.start, band.end)), reading)
+        batches = [batch for batch in read if isinstance(batch, Rows)]
     except AlignviewError:
         return None
     found = reading.findings
@@ -70,17 +73,23 @@ def _rows(
 
 
 def _encoded(
-    path: Path | Remote, model: Reading, tiling: Tiling, band: _Band
+    path: Path | Remote, model: Reading, tiling: Tiling, guide: Cells, band: _Band
 ) -> tuple[list[bytes], list[Encoded]] | None:
     if not (found := _rows(path, model, band)):
         return None
-    cells = np.frombuffer(b"".join(found[1]), np.uint8).reshape(len(found[1]), -1)
-    strips = Span(0, cells.shape[1]).pieces(tiling.block[1])
-    blocks = (
-        Block(tiling, band.row, cols.start, np.ascontiguousarray(cells[:, cols.slice]))
-        for cols in strips
+    cells = _cells(found[1])
+    if cells.shape[1] != len(guide):
+        return None
+    rows, strips = (
+        Span(band.row, band.row + len(cells)),
+        Span(0, len(guide)).pieces(tiling.block[1]),
     )
+    blocks = (Block(tiling, Box(rows, cols), cells[:, cols.slice], guide) for cols in strips)
     return found[0], list(map(encode_block, blocks))
+
+
+def _cells(rows: list[bytes]) -> Cells:
+    return np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
 
 
 def _bands(path: Path | Remote, size: int, height: int) -> Iterator[int]:
@@ -107,14 +116,11 @@ def fill(path: Path | Remote, size: int, reading: Reading, writer: Writer) -> No
     if len(edges) < 4 or max(np.diff(edges)) > 4 * MEMORY_BYTES:
         raise UnsplittableError
     bands = [_Band(at * height, *edges[at : at + 2]) for at in range(len(edges) - 1)]
-    work = partial(_encoded, path, model, Tiling.of(height, width))
+    if not (sample := _rows(path, model, bands[0])):
+        raise UnsplittableError
+    work = partial(_encoded, path, model, Tiling.of(height, width), guide_of(_cells(sample[1])))
     for band, result in zip(bands, cluster.mapped(work, bands), strict=True):
-        if (
-            not result
-            or not result[1]
-            or result[1][-1].cols.end != width
-            or writer.headers.count != band.row
-        ):
+        if not result or writer.headers.count != band.row:
             raise UnsplittableError
         writer.headers.append(result[0])
         reading.limits.check("rows", writer.headers.count, f"{reading.name}: the file has", "rows")

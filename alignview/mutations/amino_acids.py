@@ -13,9 +13,8 @@ from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
 from alignview.mutations.codons import Codons, of_feature
 from alignview.mutations.translation import CHANGED, SAME, SYNONYMOUS, UNKNOWN, Translation
-from alignview.runtime import gate
 from alignview.store.reader import Matrix, Store
-from alignview.store.scan import bands, scan
+from alignview.store.scan import scan_rows
 
 #: By byte. No change is named to or from an amino acid that is not certain.
 _UNCERTAIN = np.isin(np.arange(256), list(b"XBZJ"))
@@ -124,16 +123,15 @@ def row_changes(store: Store, row: int, reference: int | None) -> Iterator[dict[
                 yield change.record()
 
 
-def _band_changes(codons: Codons, rows: Array, _: Matrix, band: Span) -> Counter[Change | int]:
+def _changes(codons: Codons, _: Store, rows: Array) -> Counter[Change | int]:
     """A substitution is counted as a number, of its codon and its letter."""
-    inside = rows[slice(*np.searchsorted(rows, [band.start, band.end]))]
-    if not len(inside):
-        return Counter()
-    found = compare(codons, codons.translate(inside))
-    lines, places = np.nonzero((found.kinds == CHANGED) | (found.kinds == SYNONYMOUS))
-    keys, counts = np.unique(places * 256 + found.letters[lines, places], return_counts=True)
-    tally = Counter[Change | int](dict(zip(keys.tolist(), counts.tolist(), strict=True)))
-    tally.update(change for _, change in found.others)
+    tally = Counter[Change | int]()
+    for piece in Span(0, len(rows)).pieces(max(256, (1 << 20) // max(1, codons.cols.size))):
+        found = compare(codons, codons.translate(rows[piece.slice]))
+        lines, places = np.nonzero((found.kinds == CHANGED) | (found.kinds == SYNONYMOUS))
+        keys, counts = np.unique(places * 256 + found.letters[lines, places], return_counts=True)
+        tally.update(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
+        tally.update(change for _, change in found.others)
     return tally
 
 
@@ -141,10 +139,11 @@ def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
     """Every change in these codons among a view's rows, commonest first."""
     store, total = matrix.base, Counter[Change | int]()
     rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0])))
-    work = partial(_band_changes, codons, rows)
-    with gate.heavy(store.shape[0] * codons.cols.size):
-        for _, more in scan(store, work, bands(store, 4 * codons.cols.size)):
-            total.update(more)
+    cols = Span(int(codons.cols.min(initial=store.shape[1])), int(codons.cols.max(initial=0)) + 1)
+    for _, more in scan_rows(
+        store, partial(_changes, codons), rows, cols if len(codons) else Span(0, 0)
+    ):
+        total.update(more)
     # One insertion may lie in different columns in different rows.
     by_name: dict[str, Change] = {}
     counts = Counter[str]()

@@ -62,17 +62,11 @@ class Codons:
 
         return self._translated(read, [sequence.insertion_text()], guide)[0]
 
-    def translate(
-        self, rows: Array, source: Store | None = None, lines: Array | None = None
-    ) -> tuple[Translation, Array]:
-        """The translation of the store's rows, and the column of each of its places.
-
-        Their cells may be read from these lines of a copy instead.
-        """
-        wanted = rows if lines is None else lines
+    def translate(self, rows: Array) -> tuple[Translation, Array]:
+        """The translation of the store's rows, and the column of each of its places."""
 
         def read(chosen: Array, cols: Array) -> Cells:
-            return gather(source or self.store, wanted[chosen], cols)
+            return gather(self.store, rows[chosen], cols)
 
         return self._translated(read, self.store.insertion_texts(rows), self.expected.letters[0])
 

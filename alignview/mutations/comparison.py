@@ -10,7 +10,7 @@ from alignview.core.spans import Span
 from alignview.runtime import progress
 from alignview.store.reader import Matrix
 
-STRIP = 1 << 16
+STRIP = 1 << 18
 
 
 def distinguishing(a: Matrix, b: Matrix, limit: int) -> list[dict[str, Any]]:

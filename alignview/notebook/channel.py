@@ -23,8 +23,10 @@ CHECK_SECONDS = 1
 
 
 class _Stream:
-    def __init__(self, app: Flask, alignment_id: str, opening: Message, send: Send) -> None:
-        self._app, self._opening, self._send = app, opening, send
+    def __init__(
+        self, app: Flask, alignment_id: str, opening: Message, send: Send, threaded: bool
+    ) -> None:
+        self._app, self._opening, self._send, self._threaded = app, opening, send, threaded
         query = dict(parse_qsl(opening["path"].partition("?")[2]))
         self._matrix = partial(previewed, alignment_id, query.get("view"), query.get("revision"))
         self._session: Session | None = None
@@ -50,14 +52,15 @@ class _Stream:
         with self._app.app_context(), suppress(AlignviewError):
             matrix = self._matrix()  # Raises once Python has changed an attachment.
             if not self._session:
-                self._session = Session(matrix)
+                self._session = Session(matrix, self._threaded)
                 self._say(self._session.hello())
-            while None not in (texts := self._waiting(seconds)):
+            while None not in (texts := self._waiting(self._session.pause(seconds))):
                 for reply in self._session.receive(list(filter(None, texts))) if texts else []:
                     self._say(reply)
                 if not self._session.ready:
                     return True
-                self._say(self._session.next())
+                for made in self._session.next():
+                    self._say(made)
                 seconds = 0
         self._send({"id": self._opening["id"], "closed": True}, [])
         return False
@@ -77,7 +80,9 @@ class Channel:
         if kind == "request":
             self._do(self._answer, message, body)
         elif kind == "open":
-            self._streams[number] = _Stream(self._app, self._alignment, message, self._send)
+            self._streams[number] = _Stream(
+                self._app, self._alignment, message, self._send, self._threaded
+            )
             self._do(self._run, number)
         elif stream := self._streams.get(number):
             stream.inbox.put(message.get("text"))

@@ -20,8 +20,9 @@ from alignview.search.matching import Matcher
 from alignview.search.motifs import Motif
 from alignview.search.ungapped import Ungapped
 from alignview.sequences.insertions import Insertions
+from alignview.store.pieces import PIECE_CELLS
 from alignview.store.reader import Matrix
-from alignview.store.scan import SLICE_CELLS, scan
+from alignview.store.scan import scan
 
 Hit = dict[str, Any]
 #: The row and column where a page starts, and how many of the hits that start there are given.
@@ -117,7 +118,7 @@ def _motif_hits(
     matrix: Matrix, source: Matrix, wanted: list[Motif], limit: int, place: Cursor, deadline: float
 ) -> tuple[Array, Cursor | None]:
     rows, columns = matrix.shape
-    # A view's summary has its cells alone.
+    # A view's copy has its cells alone.
     inserting = matrix if matrix.base.insertions else None
     width = power_of_two(min(columns, WIDEST))
     height = 1 if columns > WIDEST else min(max(256, (1 << 21) // width), BAND_CELLS // width)
@@ -125,8 +126,8 @@ def _motif_hits(
     while place[0] < rows:
         # The first band alone, since it often fills the page.
         bands = list(islice(Span(place[0], rows).pieces(height), at_once))
-        work = partial(_search_band, wanted, inserting, place, limit + 1 - count)
-        for band, (table, stopped) in scan(source, work, bands):
+        work = partial(_search_band, wanted, inserting, place, limit + 1 - count, source)
+        for band, (table, stopped) in scan(work, bands):
             found.append(table)
             count += len(table)
             place = stopped or (band.end, 0, 0)
@@ -152,7 +153,7 @@ def _parts(matrix: Matrix, rows: Span, place: Cursor, reach: int) -> Iterator[tu
     columns = matrix.shape[1]
     if columns <= WIDEST:
         cells = matrix.cells(rows, Span(0, columns))
-        for part in rows.pieces(max(1, 2 * SLICE_CELLS // columns)):
+        for part in rows.pieces(max(1, 2 * PIECE_CELLS // columns)):
             yield (
                 Box(part, Span(0, columns)),
                 cells[part.start - rows.start : part.end - rows.start],

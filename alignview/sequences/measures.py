@@ -6,12 +6,17 @@ from functools import partial
 import numpy as np
 
 from alignview.core.residues import GAPS, Array, Cells, canonical_table, gap_mask
+from alignview.core.runs import Runs
+from alignview.core.scores import Scores
 from alignview.core.spans import Span
 from alignview.sequences.insertions import Insertions
 from alignview.sequences.reference import Numbered
+from alignview.store.gather import gather
+from alignview.store.levels import BASELINE_GAP, Classifier
 from alignview.store.packs import Pack
-from alignview.store.reader import Matrix, Store
-from alignview.store.scan import per_row, slices
+from alignview.store.pieces import pieces
+from alignview.store.reader import Store
+from alignview.store.scan import per_row
 
 
 def _bits(mask: Array) -> Array:
@@ -26,60 +31,76 @@ def _ones(words: Array) -> Array:
     return np.asarray(np.bitwise_count(words).sum(axis=-1, dtype=np.int64))
 
 
-def _band_identities(others: tuple[Numbered, ...], matrix: Matrix, rows: Span) -> Array:
-    classify = matrix.base.classify
+def _agreement(classify: Classifier, baseline: Cells, symbols: Cells, cols: Array) -> Array:
+    """1 where both have a standard residue, and 1 more in the upper half where these differ."""
+    theirs, ours = baseline.take(cols), classify.folded(symbols)
+    both = (theirs > BASELINE_GAP) & ~classify.missing(ours)
+    halves = np.empty((len(cols), 2), "<u4")
+    halves[:, 0], halves[:, 1] = both, both & (ours != theirs)
+    return halves.view("<u8")[:, 0]
+
+
+def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Array:
+    classify, scores = store.classify, list[Scores]()
     shared, differing = np.zeros((2, len(rows), len(others)), np.int64)
-    for box in slices(matrix, rows):
-        cells = classify.folded(matrix.cells(box.rows, box.cols))
+    for lines, cols, content in pieces(store, rows, store.everything.cols):
+        baselines = (classify.baseline(other.line(cols)) for other in others)
+        if isinstance(content, Runs):
+            scores = scores or [
+                Scores(content.guide, partial(_agreement, classify, line)) for line in baselines
+            ]
+            sums = np.stack([each.row_sums(content) for each in scores], axis=1)
+            shared[lines], differing[lines] = sums & 0xFFFFFFFF, sums >> 32
+            continue
+        cells = classify.folded(content)
         known = _bits(~classify.missing(cells))
-        here = slice(box.rows.start - rows.start, box.rows.end - rows.start)
-        for index, other in enumerate(others):
-            line = classify.folded(other.line(box.cols))
-            both = known & _bits(~classify.missing(line))
-            shared[here, index] += _ones(both)
-            differing[here, index] += _ones(both & _bits(cells != line))
+        for index, line in enumerate(baselines):
+            both = known & _bits(line > BASELINE_GAP)
+            shared[lines, index] += _ones(both)
+            differing[lines, index] += _ones(both & _bits(cells != line))
     return np.asarray((shared - differing) / np.maximum(shared, 1))
 
 
 def identities(store: Store, others: Sequence[Numbered]) -> list[Array]:
     """Every row's identity to each of some sequences. Those not yet known share one scan."""
-    packs = {other.key: store.sidecar.cache.find(f"identity_{other.key}") for other in others}
+    packs = {other.key: store.sidecar.cache.find(f"identities_{other.key}") for other in others}
     found = {key: pack.arrays["values"] for key, pack in packs.items() if pack}
     lacking = list({other.key: other for other in others if other.key not in found}.values())
     # Few enough at once that their values stay within a quarter of a gigabyte.
     at_once = max(1, (32 << 20) // store.shape[0])
     for start in range(0, len(lacking), at_once):
         group = tuple(lacking[start : start + at_once])
-        table = per_row(store, partial(_band_identities, group))
+        table = per_row(store, partial(_identities, group))
         for other, values in zip(group, table.T, strict=True):
-            kept = store.sidecar.cache.keep(f"identity_{other.key}", Pack({"values": values}))
+            kept = store.sidecar.cache.keep(f"identities_{other.key}", Pack({"values": values}))
             found[other.key] = kept.arrays["values"]
     return [found[other.key] for other in others]
 
 
-def _band_lengths(matrix: Matrix, rows: Span) -> Array:
-    lengths = np.full(len(rows), matrix.shape[1], np.int64)
-    gaps = "".join(gap for gap in GAPS if gap in matrix.base.present)
-    for box in slices(matrix, rows):
-        here = slice(box.rows.start - rows.start, box.rows.end - rows.start)
-        lengths[here] -= _ones(_bits(gap_mask(matrix.cells(box.rows, box.cols), gaps)))
+def _filled(store: Store, rows: Array) -> Array:
+    lengths, scores = np.full(len(rows), store.shape[1], np.int64), None
+    gaps = "".join(gap for gap in GAPS if gap in store.present)
+    for lines, _, content in pieces(store, rows, store.everything.cols):
+        if isinstance(content, Runs):
+            scores = scores or Scores(content.guide, lambda s, _: gap_mask(s).astype(np.int32))
+            lengths[lines] -= scores.row_sums(content)
+        else:
+            lengths[lines] -= _ones(_bits(gap_mask(content, gaps)))
     return lengths
 
 
 def _filled_cells(store: Store) -> Array:
-    pack = store.sidecar.cache.get(
-        "lengths", lambda: Pack({"values": per_row(store, _band_lengths)})
-    )
+    pack = store.sidecar.cache.get("lengths", lambda: Pack({"values": per_row(store, _filled)}))
     return pack.arrays["values"]
 
 
-def _band_inserted(matrix: Matrix, rows: Span) -> Array:
-    return Insertions.of(matrix, rows.indices).counts(len(rows))
+def _inserted(store: Store, rows: Array) -> Array:
+    return Insertions.of(store, rows.astype(np.int64)).counts(len(rows))
 
 
 def lengths(store: Store) -> Array:
     """Each row's residues, those of its A3M insertions too."""
-    inserted = per_row(store, _band_inserted) if store.insertions else 0
+    inserted = per_row(store, _inserted) if store.insertions else 0
     return np.asarray(_filled_cells(store) + inserted)
 
 
@@ -87,11 +108,10 @@ def gap_fractions(store: Store) -> Array:
     return np.asarray((store.shape[1] - _filled_cells(store)) / store.shape[1])
 
 
-def _band_column(column: int, matrix: Matrix, rows: Span) -> Array:
-    return matrix.cells(rows, Span(column, column + 1))[:, 0]
+def _column(column: int, store: Store, rows: Array) -> Array:
+    return canonical_table(store.alphabet).take(gather(store, rows, np.array([column]))[:, 0])
 
 
 def residues_in(store: Store, column: int) -> Cells:
     """A column, with each residue under the symbol that it is counted as."""
-    cells = per_row(store, partial(_band_column, column), store.tile_shape[1])
-    return canonical_table(store.alphabet).take(cells)
+    return per_row(store, partial(_column, column), Span(column, column + 1))

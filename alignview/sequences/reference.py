@@ -10,7 +10,8 @@ from alignview.core.records import split_header
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span
 from alignview.sequences.numbering import Numbering, numbering, residue_bits
-from alignview.store.gather import gather, groups
+from alignview.store.gather import gather
+from alignview.store.pieces import groups
 from alignview.store.reader import Store
 
 
@@ -26,10 +27,11 @@ class Reference(ABC):
     def line(self, cols: Span) -> Cells: ...
 
     def cells(self, cols: Array) -> Cells:
+        cols, back = np.unique(cols, return_inverse=True)
         found = np.empty(len(cols), np.uint8)
         for block, places, offsets in groups(cols, 4096):
             found[places] = self.line(Span.block(block, 4096, self.store.shape[1]))[offsets]
-        return found
+        return found[back]
 
     def insertion_text(self) -> bytes:
         return b"" if self.row is None else self.store.insertion_texts(np.array([self.row]))[0]

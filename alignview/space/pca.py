@@ -5,14 +5,18 @@ from functools import partial
 import numpy as np
 
 from alignview.core.errors import AlignviewError
-from alignview.core.residues import STANDARD, Array, canonical_table
+from alignview.core.residues import STANDARD, Array, Cells, canonical_table
+from alignview.core.runs import Runs
+from alignview.core.scores import Scores
 from alignview.core.spans import Span
 from alignview.runtime import gate, progress
 from alignview.runtime.memory import kept
+from alignview.store.column_counts import stored_counts
 from alignview.store.gather import gather
 from alignview.store.packs import Pack
-from alignview.store.reader import Matrix, Store
-from alignview.store.scan import bands, per_row, scan
+from alignview.store.pieces import pieces
+from alignview.store.reader import Store
+from alignview.store.scan import per_row, scan_rows
 
 COMPONENTS = 10
 SEED = 0
@@ -44,8 +48,8 @@ def _informative_columns(store: Store) -> tuple[Array, int]:
     return np.sort(best), variable
 
 
-def _sampled_band(rows: Array, cols: Array, matrix: Matrix, band: Span) -> Array:
-    return gather(matrix.base, rows[(rows >= band.start) & (rows < band.end)], cols)
+def _cells(cols: Array, store: Store, rows: Array) -> Array:
+    return gather(store, rows, cols)
 
 
 def _principal_axes(values: Array) -> Array:
@@ -64,14 +68,27 @@ def _principal_axes(values: Array) -> Array:
     return np.asarray(axes * np.sign(axes[np.arange(len(axes)), leading])[:, None])
 
 
-def _project_band(cols: Array, weights: Array, matrix: Matrix, band: Span) -> Array:
-    store = matrix.base
-    size = weights.shape[1] - 1
-    codes = _codes(store).take(gather(store, band.indices, cols))
-    points = np.zeros((len(band), COMPONENTS), np.float32)
-    if len(cols) > len(band) // 4:
+def _projected(cols: Array, weights: Array, store: Store, rows: Array) -> Array:
+    points, codes, scores = np.zeros((len(rows), COMPONENTS), np.float32), _codes(store), None
+    flat = weights.reshape(-1, COMPONENTS).astype(np.float64)
+
+    def score(symbols: Cells, at: Array) -> Array:
+        return np.asarray(flat.take(at * weights.shape[1] + codes.take(symbols), axis=0))
+
+    for lines, _, content in pieces(store, rows, cols, least=(4096, len(cols))):
+        if isinstance(content, Runs):
+            scores = scores or Scores(content.guide, score)
+            points[lines] = scores.row_sums(content)
+        else:
+            points[lines] += _from_codes(codes.take(content), weights)
+    return points
+
+
+def _from_codes(codes: Array, weights: Array) -> Array:
+    points = np.zeros((len(codes), COMPONENTS), np.float32)
+    if codes.shape[1] > len(codes) // 4:
         # Few rows: one product for each residue is quicker than one look-up for each column.
-        for code in range(size):
+        for code in range(weights.shape[1] - 1):
             points += (codes == code).astype(np.float32) @ weights[:, code]
         return points
     for line, table in zip(np.ascontiguousarray(codes.T), weights, strict=True):
@@ -93,16 +110,13 @@ def _computed(store: Store) -> Pack:
     if not len(cols):
         cause = "has only one row" if count == 1 else "has rows that are all alike"
         raise AlignviewError(f"This alignment {cause}, so there is no sequence space to show.")
-    counts = np.concatenate(
-        [store.counts(Span(col, col + 1))[:size].T for col in cols.tolist()]
-    ).astype(np.float64)
+    counts = stored_counts(store, cols)[:size].T.astype(np.float64)
     shares = counts / counts.sum(axis=1, keepdims=True)
     at, code = np.nonzero(counts)
     fitted = min(count, SAMPLE_ROWS, SAMPLE_VALUES // len(at))
     rows = np.sort(np.random.default_rng(SEED).choice(count, fitted, replace=False))
-    width = len(np.unique(cols // store.tile_shape[1])) * store.tile_shape[1]
     with progress.part(0, 0.3):
-        parts = scan(store, partial(_sampled_band, rows, cols), bands(store, width))
+        parts = scan_rows(store, partial(_cells, cols), rows, cols)
         sample = _codes(store).take(np.concatenate([cells for _, cells in parts]))[:, at]
     # A gap or an unknown takes its column's mean, so that it pulls the row along no axis.
     values = (sample == code).astype(np.float32)
@@ -125,7 +139,7 @@ def _computed(store: Store) -> Pack:
     weights[at, code] = axes.T
     weights[:, :size] -= np.einsum("cr,crk->ck", shares, weights[:, :size])[:, None]
     with progress.part(0.3, 1):
-        points = per_row(store, partial(_project_band, cols, weights.astype(np.float32)), width)
+        points = per_row(store, partial(_projected, cols, weights.astype(np.float32)), cols)
     points -= (axes @ centre).astype(np.float32)
     about = {
         "explained": explained.tolist(),

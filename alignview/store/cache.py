@@ -5,11 +5,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from alignview.core.errors import StoreError
-from alignview.runtime import memory
+from alignview.core.errors import AlignviewError, StoreError
+from alignview.core.residues import Array
+from alignview.runtime import gate, memory
 from alignview.runtime.files import publish
 from alignview.runtime.limits import Limits
+from alignview.runtime.shared import Shared
 from alignview.store.packs import Pack, read_pack, write_pack
+
+_in_memory = Shared(48 << 20)
 
 
 class Cache:
@@ -32,6 +36,21 @@ class Cache:
 
     def get(self, name: str, compute: Callable[[], Pack]) -> Pack:
         return self.find(name) or self.keep(name, compute())
+
+    def array(self, name: str, compute: Callable[[], Array], cells: int = 0) -> Array:
+        """Kept in memory; and here too if there is room and it comes of many `cells`."""
+
+        def found() -> Array:
+            if cells <= gate.HEAVY_CELLS:
+                return compute()
+            if pack := self.find(name):
+                return pack.arrays["values"].copy()
+            values = compute()
+            with suppress(AlignviewError):
+                write_pack(self.path(name), Pack({"values": values}), self.take)
+            return values
+
+        return _in_memory.get(str(self.path(name)), found)
 
     def note_use(self, name: str) -> None:
         with suppress(OSError):

@@ -12,6 +12,7 @@ import numpy as np
 from alignview.core.errors import StoreError
 from alignview.runtime.files import read_range
 from alignview.store import directory
+from alignview.store.flat import Flat, ReadRange
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 
 LONGEST_ABOUT = 16 << 20
@@ -22,6 +23,7 @@ class Container(Protocol):
     def about(self) -> dict[str, Any]: ...
     def has(self, path: str) -> bool: ...
     def grid(self, path: str) -> Grid: ...
+    def flat(self, path: str) -> Flat: ...
     def close(self) -> None: ...
 
 
@@ -74,12 +76,15 @@ class Local:
             raise ValueError("not plain deflate")
         return Grid.of(dataset, self._label)
 
+    def flat(self, path: str) -> Flat:
+        return Flat.of(plain_dataset(self._file, path, self._label), self._label)
+
     def close(self) -> None:
         self._file.close()
 
 
 class Ranged:
-    def __init__(self, read: directory.ReadRange, size: int, label: str) -> None:
+    def __init__(self, read: ReadRange, size: int, label: str) -> None:
         self._read, self._size, self._label = read, size, label
         self._index: dict[str, Any] = {}
 
@@ -101,6 +106,9 @@ class Ranged:
 
     def grid(self, path: str) -> Grid:
         return directory.grid_in(self._index["datasets"][path], self._read, self._label)
+
+    def flat(self, path: str) -> Flat:
+        return directory.flat_in(self._index["datasets"][path], self._read, self._label)
 
     def close(self) -> None:
         """Nothing is held open."""

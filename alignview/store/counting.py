@@ -3,9 +3,12 @@
 import numpy as np
 
 from alignview.core.residues import Array, Cells, canonical
+from alignview.core.runs import SYMBOLS, Runs, stride_of
+from alignview.core.spans import Span
 
 Tally = dict[int, Array]
 _SAMPLE_STEP = 251
+_SLICE_CELLS = 1 << 20
 
 
 def _column_sums(mask: Array) -> Array:
@@ -19,8 +22,38 @@ def _column_sums(mask: Array) -> Array:
     return total
 
 
-def tally(block: Cells) -> Tally:
+def tally(block: Cells | Runs) -> Tally:
     """How often each byte occurs in each column of a block."""
+    if isinstance(block, Runs):
+        return _of_runs(block)
+    if block.size <= _SLICE_CELLS:
+        return _of_cells(block)
+    total: Tally = {}
+    for cols in Span(0, block.shape[1]).pieces(max(256, _SLICE_CELLS // len(block))):
+        more = _of_cells(np.ascontiguousarray(block[:, cols.slice]))
+        add_tally(total, more, cols.start, block.shape[1])
+    return total
+
+
+def _of_runs(runs: Runs) -> Tally:
+    width, stride = runs.width, stride_of(runs.width)
+    counts: Tally = {}
+    points = np.bincount(runs.points)
+    for code, start in enumerate(range(0, len(points), stride)):
+        if (line := points[start : start + width]).any():
+            add_tally(counts, {int(SYMBOLS[code]): line.astype(np.uint32)}, 0, width)
+    codes, edges = runs.decoded(runs.stretches)
+    for code in np.flatnonzero(np.bincount(codes[:, 0])).tolist():
+        starts, ends = (np.bincount(e, minlength=stride) for e in edges[codes[:, 0] == code].T)
+        covering = np.cumsum((starts - ends)[:-1].astype(np.uint32), dtype=np.uint32)
+        add_tally(counts, {int(SYMBOLS[code]): covering}, 0, width)
+    untouched = np.uint32(len(runs)) - sum(counts.values(), np.zeros(width, np.uint32))
+    for byte in np.flatnonzero(np.bincount(runs.guide)).tolist():
+        add_tally(counts, {byte: untouched * (runs.guide == byte)}, 0, width)
+    return {byte: line for byte, line in counts.items() if line.any()}
+
+
+def _of_cells(block: Cells) -> Tally:
     height, width = block.shape
     sample = np.bincount(block.reshape(-1)[::_SAMPLE_STEP])
     counts = {int(byte): _column_sums(block == np.uint8(byte)) for byte in np.flatnonzero(sample)}

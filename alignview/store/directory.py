@@ -7,7 +7,6 @@ that is slow, and holds up every other reader. With this list a remote store nee
 import json
 import math
 import struct
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -16,15 +15,13 @@ import numpy as np
 
 from alignview.core.residues import Array
 from alignview.core.spans import blocks_in
+from alignview.store.flat import Flat, ReadRange
 from alignview.store.grid import Grid, Index
 
 MAGIC = b"alignview chunks"
 #: The file ends with the length of the list's JSON, then MAGIC.
 FOOTER = struct.Struct("<Q16s")
 ENTRY = np.dtype([("offset", "<u8"), ("size", "<u4")])
-
-#: Gives so many bytes from an offset.
-ReadRange = Callable[[int, int], bytes]
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +31,8 @@ class Listing:
 
 
 def listing(file: h5py.File, about: dict[str, Any], version: int) -> Listing:
-    datasets, tables = {}, {}
+    datasets: dict[str, dict[str, object]] = {}
+    tables = {}
 
     def visit(path: str, node: object) -> None:
         if isinstance(node, h5py.Dataset) and node.chunks:
@@ -48,6 +46,9 @@ def listing(file: h5py.File, about: dict[str, Any], version: int) -> Listing:
             if table.size:
                 node.id.chunk_iter(note)
             datasets[path] = {"shape": grid.shape, "chunks": grid.chunks, "type": grid.dtype.str}
+        elif isinstance(node, h5py.Dataset) and path != "about":
+            offset = node.id.get_offset() or 0
+            datasets[path] = {"shape": node.shape, "offset": offset, "type": node.dtype.str}
 
     file.visititems(visit)
     return Listing({"version": version, "about": about, "datasets": datasets}, tables)
@@ -85,3 +86,8 @@ def grid_in(entry: dict[str, Any], read: ReadRange, label: str) -> Grid:
         return read(offset, size)
 
     return Grid(shape, chunks, dtype, fetch, label)
+
+
+def flat_in(entry: dict[str, Any], read: ReadRange, label: str) -> Flat:
+    shape, dtype = tuple(map(int, entry["shape"])), np.dtype(str(entry["type"]))
+    return Flat(shape, dtype, read, int(entry["offset"]), label)

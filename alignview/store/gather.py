@@ -1,40 +1,27 @@
-"""Reads chosen rows and columns of a store, wherever they lie."""
-
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+"""Reads chosen rows and columns of a store, wherever they lie and in any order."""
 
 import numpy as np
 
 from alignview.core.residues import Array, Cells
+from alignview.core.runs import Runs
+from alignview.store.pieces import Tiles, pieces
 from alignview.store.reader import Store
 
 
-def groups(indices: Array, size: int) -> Iterator[tuple[int, Array | slice, Array | slice]]:
-    """For each block that the indices touch: its number, their places, and their offsets in it."""
-    blocks = indices // size
-    ordered = bool((indices[1:] > indices[:-1]).all())
-    order = np.arange(len(indices)) if ordered else np.argsort(blocks, kind="stable")
-    cuts = np.flatnonzero(np.diff(blocks[order], prepend=-1, append=-1)).tolist()
-    for start, end in pairwise(cuts):
-        places = order[start:end]
-        offsets = indices[places] % size
-        first, last = int(offsets[0]), int(offsets[-1])
-        solid = (ordered or end - start == 1) and last - first == end - start - 1
-        yield (
-            int(blocks[places[0]]),
-            slice(start, end) if ordered else places,
-            slice(first, last + 1) if solid else offsets,
-        )
+def _ascending(indices: Array) -> tuple[Array, Array | None]:
+    """With where each of them then is, unless they ascend already."""
+    if (indices[1:] > indices[:-1]).all():
+        return indices, None
+    return np.unique(indices, return_inverse=True)
 
 
-def gather(
-    store: Store, rows: Array, cols: Array, tile: Callable[[tuple[int, int]], Array] | None = None
-) -> Cells:
-    """`tile` gives an inflated tile; by default it is read from the store."""
-    tile = tile or store.residues.chunk
+def gather(store: Store, rows: Array, cols: Array, tiles: Tiles | None = None) -> Cells:
+    (rows, down), (cols, across) = _ascending(rows), _ascending(cols)
     cells = np.empty((len(rows), len(cols)), np.uint8)
-    strips = list(groups(cols, store.tile_shape[1]))
-    for down, lines, row_offsets in groups(rows, store.tile_shape[0]):
-        for across, places, col_offsets in strips:
-            cells[lines, places] = tile((down, across))[row_offsets][:, col_offsets]
-    return cells
+    for lines, strip, content in pieces(store, rows, cols, tiles):
+        if isinstance(content, Runs):
+            content.cells(cells[lines])
+        else:
+            cells[lines, strip.slice] = content
+    cells = cells if down is None else cells.take(down, axis=0)
+    return cells if across is None else cells.take(across, axis=1)

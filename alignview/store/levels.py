@@ -4,7 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from alignview.core.residues import STANDARD, Array, Cells, ColumnStats, canonical
+from alignview.core.residues import (
+    GAP,
+    STANDARD,
+    Array,
+    Cells,
+    ColumnStats,
+    canonical,
+    canonical_table,
+)
 from alignview.core.spans import blocks_in
 
 Level = tuple[int, int]
@@ -13,22 +21,25 @@ STEP = 4
 COARSEST_BLOCKS = 96
 #: Levels with fewer steps than this in all are derived from the residues on request.
 FIRST_STORED = 3
+#: In a baseline. No residue differs from the first, and every residue from the second.
+BASELINE_UNKNOWN, BASELINE_GAP = 0, 1
 
 
 def factor(steps: int) -> int:
     return 1 << (2 * steps)
 
 
-def top_level(length: int) -> int:
+def top_level(length: int, most_blocks: int = COARSEST_BLOCKS) -> int:
     steps = 0
-    while blocks_in(length, factor(steps)) > COARSEST_BLOCKS:
+    while blocks_in(length, factor(steps)) > most_blocks:
         steps += 1
     return steps
 
 
-def is_stored(level: Level) -> bool:
+def is_stored(level: Level, least_row_steps: int) -> bool:
     """Every second diagonal is stored; the ones between are one cheap step away."""
-    return sum(level) >= FIRST_STORED and sum(level) % 2 == 1
+    i, j = level
+    return i >= least_row_steps and j >= 0 and i + j >= FIRST_STORED and (i + j) % 2 == 1
 
 
 def count_type(level: Level) -> np.dtype[Any]:
@@ -78,7 +89,7 @@ def coarsen(counts: Array, level: Level, target: Level) -> Array:
 
 
 class Classifier:
-    """Sorts cells into those that differ from the consensus, and gaps or unknowns."""
+    """Sorts cells into those that differ from a baseline, and gaps or unknowns."""
 
     def __init__(self, present: str, alphabet: str) -> None:
         self._fold_case = present != present.upper()
@@ -88,6 +99,13 @@ class Classifier:
         # A comparison a symbol is several times as fast as a table look-up a cell.
         self._by_standard = 0 < len(standard) < len(folded - standard)
         self._bytes = sorted(standard if self._by_standard else folded - standard)
+        letters = canonical_table(alphabet)
+        plain = letters - ((letters == ord("U")) & (alphabet != "protein"))
+        self._as_baseline: Cells = np.select(
+            [np.isin(letters, list(STANDARD[alphabet].encode())), letters == GAP],
+            [plain | np.uint8(0x20 * self._fold_case), np.uint8(BASELINE_GAP)],
+            np.uint8(BASELINE_UNKNOWN),
+        )
 
     def folded(self, cells: Cells) -> Cells:
         if self._fold_case:
@@ -97,17 +115,23 @@ class Classifier:
             cells = np.subtract(cells, uracil.view(np.uint8))
         return cells
 
+    def baseline(self, line: Cells) -> Cells:
+        """A sequence as folded cells compare with it. It may have symbols that no row has."""
+        return self._as_baseline.take(line)
+
     def missing(self, folded: Cells, out: Array | None = None) -> Array:
         found: Array = np.equal(folded, self._bytes[0], out=out)
         for byte in self._bytes[1:]:
             found |= folded == byte
         return np.logical_not(found, out=found) if self._by_standard else found
 
-    def __call__(self, cells: Cells, consensus: Cells) -> Cells:
+    def __call__(self, cells: Cells, baseline: Cells) -> Cells:
         """Level (0, 0) of a block: a plane of differences and a plane of missing cells."""
         cells = self.folded(cells)
         planes = np.empty((2, *cells.shape), np.bool_)
-        np.not_equal(cells, self.folded(consensus), out=planes[0])
+        np.not_equal(cells, baseline, out=planes[0])
+        if not baseline.all():
+            planes[0] &= baseline != BASELINE_UNKNOWN
         np.greater(planes[0], self.missing(cells, planes[1]), out=planes[0])
         return planes.view(np.uint8)
 

@@ -4,7 +4,8 @@ import hashlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +27,13 @@ from alignview.runtime.memory import kept
 from alignview.runtime.remote import Remote
 from alignview.store import levels
 from alignview.store.containers import Container, Ranged, open_local
+from alignview.store.differences import GROUP, Differences
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 from alignview.store.levels import Level, factor
 from alignview.store.ragged import Ragged
 from alignview.store.sidecar import Sidecar
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 #: The store of an import's first rows, in its scratch folder.
 PREVIEW = "preview.h5"
@@ -60,10 +62,6 @@ class Matrix(ABC):
     @abstractmethod
     def counts(self, cols: Span) -> Array:
         """One line for each of the store's symbols."""
-
-    @abstractmethod
-    def overview(self, level: tuple[int, int], rows: Span, cols: Span) -> Array:
-        """Differing and missing cells in each block. The spans count the level's blocks."""
 
     @abstractmethod
     def profile(self, steps: int, blocks: Span) -> Array:
@@ -157,6 +155,7 @@ class Store(Matrix):
         self._home = home or (path if isinstance(path, Path) else None)
         self._label = label or path.name
         self._grids: dict[str, Grid] = {}
+        self._differences: Differences | None = None
         self._container: Container = (
             open_local(path, self._label)
             if isinstance(path, Path)
@@ -190,6 +189,7 @@ class Store(Matrix):
             for name, ranges in about.get("partitions", {}).items()
         }
         self.chains = [(int(length), int(copies)) for length, copies in about.get("chains", [])]
+        self._least_row_steps = int(about.get("least_row_steps", 0))
         self.residues = self._grid("residues")
         rows, columns = self.residues.shape
         if self.alphabet not in STANDARD or self.residues.dtype != np.uint8 or not rows * columns:
@@ -217,6 +217,34 @@ class Store(Matrix):
     def sidecar_of(self, revision: str) -> Sidecar:
         """That of any store that has lain in this one's place."""
         return Sidecar(self._home, revision, (self._data_dir or default_data_dir()) / "derived")
+
+    @property
+    def differences(self) -> Differences | None:
+        """Its own; or else those in its cache, once `upgrade` has made them."""
+        if self._differences is None and self._container.has(GROUP):
+            fault = partial(damaged, self._label)
+            try:
+                self._differences = Differences(self._container, self.shape, fault)
+            except _MALFORMED as error:
+                refuse_if_system_fault(error, self._label)
+                raise fault("its differences are not laid out as they should be") from None
+        elif self._differences is None and (path := self.sidecar.cache.path(GROUP)).exists():
+            with suppress(StoreError, *_MALFORMED):
+                cached = open_local(path, path.name)
+                self._differences = Differences(cached, self.shape, self._drop_differences)
+                self.sidecar.cache.note_use(GROUP)
+        return self._differences
+
+    @property
+    def has_runs(self) -> bool:
+        """Whether nearly all its bands do, so that rows are as quick in one order as in another."""
+        return self.differences is not None and self.differences.diverse_share <= 1 / 64
+
+    def _drop_differences(self, cause: str) -> StoreError:
+        self._differences = None
+        with suppress(OSError):
+            self.sidecar.cache.path(GROUP).unlink()
+        return StoreError(f"{self._label}: its cache was damaged ({cause}). Try again.")
 
     @cached_property
     def file_bytes(self) -> int:
@@ -275,13 +303,13 @@ class Store(Matrix):
     def track_lines(self, cols: Span) -> Cells:
         return self._grid("tracks", (len(self.track_names), self.shape[1])).read(cols)
 
-    def overview(self, level: Level, rows: Span, cols: Span) -> Array:
-        i, j = level
-        if i + j < levels.FIRST_STORED:
-            cols = cols.scaled(factor(j), self.shape[1])
-            cells = self.cells(rows.scaled(factor(i), self.shape[0]), cols)
-            return levels.coarsen(self.classify(cells, self.consensus(cols)), (0, 0), level)
-        source = level if levels.is_stored(level) else (i - 1, j) if i else (i, j - 1)
+    def stored_overview(self, level: Level, rows: Span, cols: Span) -> Array | None:
+        """Against the consensus, if a level near enough is stored. The spans count its blocks."""
+        (i, j), least = level, self._least_row_steps
+        near = [level, (i - 1, j), (i, j - 1)]
+        source = next((each for each in near if levels.is_stored(each, least)), None)
+        if source is None:
+            return None
         size = [blocks_in(n, factor(steps)) for n, steps in zip(self.shape, source, strict=True)]
         counts = self._grid(f"overview/{source[0]}_{source[1]}", (2, *size)).read(
             rows.scaled(factor(i - source[0]), size[0]), cols.scaled(factor(j - source[1]), size[1])

@@ -1,55 +1,75 @@
-"""The one shape of a whole-alignment job: a pure function mapped over bands of rows."""
+"""The one shape of a whole-alignment job: a pure function mapped over shares of the rows."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 
 from alignview.core.residues import Array
-from alignview.core.spans import Box, Span, power_of_two
+from alignview.core.spans import Span
 from alignview.runtime import cluster, gate, progress
-from alignview.store.reader import BAND_CELLS, Matrix
+from alignview.store.pieces import bands_of
+from alignview.store.reader import BAND_CELLS, Store
+from alignview.store.upgrade import ensure_differences
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
-#: A slice of a band this large stays in the processor's cache through several passes.
-SLICE_CELLS = 1 << 19
 
 
-def bands(matrix: Matrix, width: int | None = None) -> list[Span]:
-    """Whole tiles' worth of rows, more of them the fewer columns are read."""
-    width = power_of_two(max(256, width or matrix.shape[1]))
-    return list(Span(0, matrix.shape[0]).pieces(max(256, BAND_CELLS // width)))
-
-
-def slices(matrix: Matrix, rows: Span, cols: Span | None = None) -> Iterator[Box]:
-    """A band in pieces of whole tiles."""
-    cols = Span(0, matrix.shape[1]) if cols is None else cols
-    height = max(256, SLICE_CELLS // power_of_two(max(256, len(cols))))
-    width = max(matrix.tile_shape[1], SLICE_CELLS // power_of_two(min(height, len(rows))))
-    return (Box(band, strip) for band in rows.pieces(height) for strip in cols.pieces(width))
-
-
-def scan(
-    matrix: Matrix, work: Callable[[Matrix, Span], Result], spans: Iterable[Span] | None = None
-) -> Iterator[tuple[Span, Result]]:
-    """Each band with its result, in order, reporting progress. `work` must be picklable."""
-    wanted = bands(matrix) if spans is None else list(spans)
-    results = cluster.mapped(partial(work, matrix), wanted)
-    for done, pair in enumerate(zip(wanted, results, strict=True), 1):
-        progress.report(done / len(wanted))
+def scan(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tuple[Item, Result]]:
+    """Each item with its result, in order, reporting progress. `work` must be picklable."""
+    for done, pair in enumerate(zip(items, cluster.mapped(work, items), strict=True), 1):
+        progress.report(done / len(items))
         yield pair
 
 
+def shares(store: Store, rows: Array, cols: Array | Span) -> tuple[list[slice], int]:
+    """Ascending rows in shares of like effort, and the whole effort, for the gate.
+
+    A store that lacks its differences gets them first, if the job is large enough to repay that.
+    """
+    bands = bands_of(store, rows, cols)
+    if ensure_differences(store, bands.efforts.sum()):
+        bands = bands_of(store, rows, cols)
+    before = np.cumsum(bands.efforts) - bands.efforts
+    cuts = bands.bounds[:-1][np.diff(before // BAND_CELLS, prepend=-1) > 0].tolist()
+    return [slice(*pair) for pair in pairwise([*cuts, len(rows)])], int(bands.efforts.sum())
+
+
+def scan_rows(
+    store: Store,
+    work: Callable[..., Result],
+    rows: Array,
+    cols: Array | Span,
+    *beside: Array,
+) -> Iterator[tuple[slice, Result]]:
+    """`work(store, rows, *beside)` for each share of ascending rows, with the share's place.
+
+    `cols` are those that it reads, and each of `beside` has a value for each row.
+    """
+    parts, effort = shares(store, rows, cols)
+    items = [tuple(values[part] for values in (rows, *beside)) for part in parts]
+    with gate.heavy(effort):
+        results = scan(partial(_applied, work, store), items)
+        yield from ((part, result) for part, (_, result) in zip(parts, results, strict=True))
+
+
+def _applied(work: Callable[..., Result], store: Store, item: tuple[Array, ...]) -> Result:
+    return work(store, *item)
+
+
 def per_row(
-    matrix: Matrix, work: Callable[[Matrix, Span], Array], width: int | None = None
+    store: Store, work: Callable[[Store, Array], Array], cols: Array | Span | None = None
 ) -> Array:
     """The results of a scan that gives a value, or a line of them, for each row."""
-    values = None
-    with gate.heavy(matrix.shape[0] * (width or matrix.shape[1])):
-        for rows, result in scan(matrix, work, bands(matrix, width)):
-            if values is None:
-                values = np.empty((matrix.shape[0], *result.shape[1:]), result.dtype)
-            values[rows.slice] = result
+    values, rows = None, np.arange(store.shape[0], dtype=np.uint32)
+    for part, result in scan_rows(
+        store, work, rows, store.everything.cols if cols is None else cols
+    ):
+        if values is None:
+            values = np.empty((len(rows), *result.shape[1:]), result.dtype)
+        values[part] = result
     assert values is not None
     return values

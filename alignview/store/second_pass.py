@@ -1,4 +1,4 @@
-"""The second pass of an import: column statistics and overview levels, from the written tiles."""
+"""The second pass of an import: column statistics and overview levels, from its runs or tiles."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,17 +8,22 @@ import h5py
 import numpy as np
 
 from alignview.core.residues import Array, column_stats, counted_symbols
+from alignview.core.runs import Runs
 from alignview.core.spans import Box, Span, blocks_in, power_of_two
 from alignview.runtime import progress
 from alignview.runtime.parallel import in_parallel
 from alignview.store import levels
+from alignview.store.block_counts import BlockCounts
 from alignview.store.counting import Tally, add_tally, by_symbol, tally
+from alignview.store.differences import BAND, Differences
 from alignview.store.grid import Chunk, Grid
 from alignview.store.levels import Level, factor
-from alignview.store.sketch import Sketchbook
 from alignview.store.tiling import BLOCK_CELLS, STRIP
 
-UNIT_CELLS = 1 << 22
+#: A unit of work on cells, and one on runs: its cells, and its usual width.
+UNITS = (1 << 22, 4096), (1 << 25, 1 << 15)
+#: Levels whose tiles hold no more words of runs than this are left out, and made on request.
+TILE_WORDS = 1 << 19
 CHUNK_CELLS = 1 << 16
 PROFILE_CHUNK = STRIP // factor(levels.FIRST_STORED)
 
@@ -109,20 +114,28 @@ def _create_level(file: h5py.File, shape: tuple[int, ...], level: Level, room: L
     return Grid.create(file, path, (2, *size), (2, *chunks), levels.count_type(level))
 
 
+def least_row_steps(heaviest_band: int) -> int:
+    """Where the stored levels start, in a store that has runs for every band."""
+    fitting = (heaviest_band * factor(steps) <= TILE_WORDS for steps in range(levels.FIRST_STORED))
+    return sum(fitting)
+
+
 def write_overview(
     file: h5py.File,
     residues: Grid,
-    sketches: Sketchbook,
+    differences: Differences | None,
+    least: int,
     consensus: Grid,
     classify: levels.Classifier,
 ) -> None:
     rows, columns = residues.shape
     every = product(range(levels.top_level(rows) + 1), range(levels.top_level(columns) + 1))
-    stored = sorted(filter(levels.is_stored, every), key=sum)
+    stored = sorted((level for level in every if levels.is_stored(level, least)), key=sum)
     if not stored:
         return
     # A unit of work yields whole chunks of each of the finest levels.
-    height, width = _balanced(rows, columns, UNIT_CELLS, 4096)
+    mostly_runs = differences is not None and differences.diverse_share < 0.5
+    height, width = _balanced(rows, columns, *UNITS[mostly_runs])
     grids = {
         (i, j): _create_level(
             file, residues.shape, (i, j), (height // factor(i), width // factor(j))
@@ -132,29 +145,39 @@ def write_overview(
     }
     finest = list(grids)
 
-    def from_block(box: Box, letters: Array) -> dict[Level, Array]:
-        if sketch := sketches.find(box):
-            return sketch.levels(classify, letters, finest)
-        return _finest_levels(classify(residues.read(box.rows, box.cols), letters), finest)
+    def from_runs(runs: Runs, letters: Array) -> dict[Level, Array]:
+        found = {}
+        for i, j in finest:
+            counts = BlockCounts(classify, letters, (i, j), blocks_in(len(runs), factor(i)))
+            counts.add_runs(runs, np.arange(len(runs)) >> 2 * i)
+            found[i, j] = counts.planes()
+        return found
+
+    def from_cells(unit: Box, letters: Array) -> dict[Level, Array]:
+        baseline, start = classify.baseline(letters), unit.cols.start
+        tall, wide = _balanced(len(unit.rows), len(unit.cols), BLOCK_CELLS, 4096)
+        parts = [
+            [
+                _finest_levels(
+                    classify(
+                        residues.read(band, cols), baseline[cols.start - start :][: len(cols)]
+                    ),
+                    finest,
+                )
+                for cols in unit.cols.pieces(max(64, wide))
+            ]
+            for band in unit.rows.pieces(max(64, tall))
+        ]
+        return {at: np.block([[part[at] for part in line] for line in parts]) for at in finest}
 
     def from_residues(unit: Box) -> Writes:
-        strips = list(unit.cols.pieces(max(64, sketches.block_shape[1])))
-        letters = [consensus.read(cols) for cols in strips]
-        parts = [
-            [from_block(Box(band, cols), line) for cols, line in zip(strips, letters, strict=True)]
-            for band in unit.rows.pieces(max(64, sketches.block_shape[0]))
-        ]
+        letters, bands = consensus.read(unit.cols), list(unit.rows.blocks(BAND))
+        if differences and not differences.diverse[bands].any():
+            found = from_runs(differences.read(unit.rows.indices).in_columns(unit.cols), letters)
+        else:
+            found = from_cells(unit, letters)
         writes = []
-        for i, j in finest:
-            counts = np.concatenate(
-                [
-                    np.concatenate([part[i, j] for part in line], 2)
-                    if len(line) > 1
-                    else line[0][i, j]
-                    for line in parts
-                ],
-                1,
-            )
+        for (i, j), counts in found.items():
             corner = (0, unit.rows.start // factor(i), unit.cols.start // factor(j))
             writes.append((grids[i, j], grids[i, j].encode(corner, counts)))
         return writes

@@ -1,4 +1,4 @@
-"""Cuts rows into blocks, and blocks into compressed tiles with their counts."""
+"""Cuts rows into blocks, and blocks into compressed tiles with their counts and their runs."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -7,15 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from alignview.core.residues import GAP, Cells
-from alignview.core.spans import Span, power_of_two
+from alignview.core.runs import WIDEST, Runs
+from alignview.core.spans import Box, Span, power_of_two
 from alignview.store.band import Band
 from alignview.store.counting import Tally, tally
+from alignview.store.differencing import guide_of, runs_in
 from alignview.store.grid import Chunk, encode
-from alignview.store.sketch import Sketch
 
 TILE = 256
 FLATTEST_TILE = 8
+#: Narrow rows go in taller bands, so that a block has this many cells and is worth a thread.
 BLOCK_CELLS = 1 << 20
+#: A band of most viruses' genomes is one block, whose runs need no joining.
+LARGEST_BLOCK = 1 << 23
 #: Columns whose statistics are worked out together. No block crosses a multiple of it.
 STRIP = 1 << 16
 
@@ -32,57 +36,61 @@ class Tiling:
         """For a first band of this size."""
         tile_rows = min(TILE, max(FLATTEST_TILE, power_of_two(height)))
         tile_cols = min(TILE * TILE // tile_rows, max(64, power_of_two(width)))
-        strip = min(STRIP, max(tile_cols, BLOCK_CELLS // power_of_two(height)))
+        strip = min(STRIP, max(tile_cols, LARGEST_BLOCK // power_of_two(height)))
         return cls((tile_rows, tile_cols), (power_of_two(height), strip))
 
 
 @dataclass(frozen=True, slots=True)
 class Block:
     tiling: Tiling
-    row: int
-    column: int
-    cells: Cells
+    box: Box
+    content: Cells | Runs
+    #: The whole of it. Without one, no runs are looked for.
+    guide: Cells | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Encoded:
     tiling: Tiling
-    rows: Span
-    cols: Span
+    box: Box
     chunks: list[Chunk]
     counts: Tally
-    sketch: Sketch | None
+    runs: Runs | None
 
 
 def encode_block(block: Block) -> Encoded:
-    cells, sketch = block.cells, Sketch.of(block.cells)
-    return Encoded(
-        block.tiling,
-        Span(block.row, block.row + cells.shape[0]),
-        Span(block.column, block.column + cells.shape[1]),
-        encode(cells, (block.row, block.column), block.tiling.tile, np.dtype(np.uint8), GAP),
-        sketch.tally() if sketch else tally(cells),
-        sketch,
-    )
+    box, content, guide = block.box, block.content, block.guide
+    if isinstance(content, Runs):
+        runs: Runs | None = content
+        cells = content.cells()
+    else:
+        runs = None if guide is None else runs_in(content, guide[box.cols.slice], len(guide))
+        cells = content
+    chunks = encode(cells, (box.rows.start, box.cols.start), block.tiling.tile, np.uint8, GAP)
+    return Encoded(block.tiling, box, chunks, tally(cells if runs is None else runs), runs)
 
 
 def band_height(width: int) -> int:
-    """Narrow rows go in taller bands, so that each block is worth a thread's while."""
     return max(TILE, BLOCK_CELLS // power_of_two(max(128, width)))
 
 
-def blocks_of(batches: Iterable[tuple[list[bytes], bool]], scratch: Path) -> Iterator[Block]:
+def blocks_of_cells(batches: Iterable[tuple[list[bytes], bool]], scratch: Path) -> Iterator[Block]:
     """Blocks from batches of rows, each with whether it continues the row before."""
     band, height, top = Band(scratch), 0, 0
     tiling: Tiling | None = None
+    guide = np.empty(0, np.uint8)
 
     def cut() -> Iterator[Block]:
-        nonlocal tiling, top
-        width = max(band.lengths)
-        tiling = tiling or Tiling.of(len(band.lengths), width)
-        for cols in Span(0, width).pieces(tiling.block[1]):
-            yield Block(tiling, top, cols.start, band.block(cols))
-        top += len(band.lengths)
+        nonlocal tiling, guide, top
+        width, rows = max(len(guide), *band.lengths), Span(top, top + len(band.lengths))
+        tiling = tiling or Tiling.of(len(rows), width)
+        strips = list(Span(0, width).pieces(tiling.block[1]))
+        if not top and 0 < width <= WIDEST:
+            guide = np.concatenate([guide_of(band.block(cols)) for cols in strips])
+        for cols in strips:
+            fits = width == len(guide)
+            yield Block(tiling, Box(rows, cols), band.block(cols), guide if fits else None)
+        top = rows.end
         band.clear()
 
     try:
@@ -101,3 +109,27 @@ def blocks_of(batches: Iterable[tuple[list[bytes], bool]], scratch: Path) -> Ite
             yield from cut()
     finally:
         band.clear()
+
+
+def _bands(batches: Iterable[Runs]) -> Iterator[Runs]:
+    held: list[Runs] = []
+    for runs in batches:
+        height, at = band_height(runs.width), 0
+        while at < len(runs):
+            end = min(len(runs), at + height - sum(map(len, held)))
+            held.append(runs.take(Span(at, end)))
+            at = end
+            if sum(map(len, held)) == height:
+                yield Runs.stacked(held)
+                held = []
+    if held:
+        yield Runs.stacked(held)
+
+
+def blocks_of_runs(batches: Iterable[Runs]) -> Iterator[Block]:
+    tiling, rows = None, Span(0, 0)
+    for band in _bands(batches):
+        tiling = tiling or Tiling.of(len(band), band.width)
+        rows = Span(rows.end, rows.end + len(band))
+        for cols in Span(0, band.width).pieces(tiling.block[1]):
+            yield Block(tiling, Box(rows, cols), band.in_columns(cols))

@@ -6,33 +6,38 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 
 from alignview.core.errors import AlignviewError, counted
-from alignview.core.records import Findings, Rows
+from alignview.core.records import Findings, Rows, RunRows
 from alignview.core.residues import GAP, detect_alphabet
+from alignview.core.runs import Runs
 from alignview.core.spans import blocks_in
 from alignview.runtime import progress
 from alignview.runtime.parallel import in_parallel
 from alignview.store import directory, second_pass
+from alignview.store.containers import Local
 from alignview.store.counting import Tally, add_tally
+from alignview.store.differences import Differences
+from alignview.store.differencing import DifferencesWriter
 from alignview.store.disk import ForgivingFile
-from alignview.store.grid import HDF5_ERRORS, Grid
+from alignview.store.grid import HDF5_ERRORS, Grid, damaged
 from alignview.store.levels import Classifier
 from alignview.store.ragged import RaggedWriter, write_text
 from alignview.store.reader import FORMAT_VERSION
-from alignview.store.sketch import Sketchbook
-from alignview.store.tiling import STRIP, Encoded, blocks_of, encode_block
+from alignview.store.tiling import STRIP, Encoded, blocks_of_cells, blocks_of_runs, encode_block
 
 #: Counts of columns past this are not kept in memory, but taken again in the second pass.
 TALLIED_COLUMNS = 4 * STRIP
 
 
 class Writer:
-    """The first pass: takes in headers, and blocks in any order."""
+    """The first pass: takes in headers, and blocks. Those with runs come in reading order."""
 
     def __init__(self, file: h5py.File, disk: ForgivingFile, scratch: Path) -> None:
         self._file, self._disk, self._scratch = file, disk, scratch
@@ -42,14 +47,25 @@ class Writer:
         #: How far to the right each band of tiles has been written.
         self._widths: dict[int, int] = {}
         self.headers = RaggedWriter(file, "headers")
-        self.sketches = Sketchbook(scratch)
+        self.differences = DifferencesWriter(scratch)
         self.totals: Counter[str] = Counter()
         self.tallies: dict[int, Tally] = {}
 
-    def take_rows(self, batches: Iterable[Rows]) -> None:
-        blocks = blocks_of(self._without_headers(batches), self._scratch)
+    def take_rows(self, batches: Iterable[Rows | RunRows]) -> None:
+        """A file's batches are all of one kind."""
+        batches = iter(batches)
+        first = next(batches, Rows([], []))
+        alike: Iterator[Any] = chain([first], batches)
+        if isinstance(first, RunRows):
+            blocks = blocks_of_runs(map(self._runs_of, alike))
+        else:
+            blocks = blocks_of_cells(self._without_headers(alike), self._scratch)
         for encoded in in_parallel(encode_block, blocks):
             self.take(encoded)
+
+    def _runs_of(self, batch: RunRows) -> Runs:
+        self.headers.append(batch.headers)
+        return batch.runs
 
     def _without_headers(self, batches: Iterable[Rows]) -> Iterator[tuple[list[bytes], bool]]:
         for batch in batches:
@@ -67,17 +83,16 @@ class Writer:
             self._residues = Grid.create(
                 self._file, "residues", (0, 0), block.tiling.tile, "u1", GAP
             )
-            self.sketches.block_shape = block.tiling.block
-        self._residues.grow(block.rows.end, block.cols.end)
+        rows, cols = block.box.rows, block.box.cols
+        self._residues.grow(rows.end, cols.end)
         self._residues.put(block.chunks)
         self._disk.check()
-        for down in block.rows.blocks(block.tiling.tile[0]):
-            self._widths[down] = max(block.cols.end, self._widths.get(down, 0))
-        if block.sketch:
-            self.sketches.keep(block.rows.start, block.cols.start, block.sketch)
+        for down in rows.blocks(block.tiling.tile[0]):
+            self._widths[down] = max(cols.end, self._widths.get(down, 0))
+        self.differences.add(block.box, block.runs)
         self.totals.update({chr(byte): int(line.sum()) for byte, line in block.counts.items()})
-        strip, start = divmod(block.cols.start, STRIP)
-        if block.cols.start < TALLIED_COLUMNS:
+        strip, start = divmod(cols.start, STRIP)
+        if cols.start < TALLIED_COLUMNS:
             add_tally(self.tallies.setdefault(strip, {}), block.counts, start, STRIP)
 
     def finish(self, name: str) -> Grid:
@@ -99,6 +114,15 @@ class Writer:
             residues.put([((down, across), blank) for across in lacking])
             self._disk.check()
         return residues
+
+    def finish_differences(self, name: str, residues: Grid) -> tuple[Differences | None, int]:
+        """With the row steps at which the stored overview levels start."""
+        rows, columns = residues.shape
+        if not self.differences.write(self._file, residues.shape):
+            return None, 0
+        found = Differences(Local(self._file, name), (rows, columns), partial(damaged, name))
+        whole = not found.diverse.any()
+        return found, second_pass.least_row_steps(self.differences.heaviest) if whole else 0
 
 
 def write_store(
@@ -123,15 +147,19 @@ def write_store(
             residues = writer.finish(name)
             alphabet = alphabet or _alphabet(writer.totals, findings)
             present = "".join(sorted(writer.totals))
-            split = 0.5 if residues.shape[1] > TALLIED_COLUMNS else 0.05
+            split = 0.5 if residues.shape[1] > TALLIED_COLUMNS else 0.1
             with progress.watched(advance):
-                with progress.part(0, split):
+                with progress.part(0, 0.05):
+                    differences, least = writer.finish_differences(name, residues)
+                with progress.part(0.05, split):
                     consensus = second_pass.write_columns(
                         file, residues, writer.tallies, present, alphabet
                     )
                 with progress.part(split, 1):
                     classify = Classifier(present, alphabet)
-                    second_pass.write_overview(file, residues, writer.sketches, consensus, classify)
+                    second_pass.write_overview(
+                        file, residues, differences, least, consensus, classify
+                    )
             _write_tracks(file, findings.tracks, residues.shape[1])
             if findings.file_markup:
                 with findings.file_markup.open("rb") as lines:
@@ -146,6 +174,7 @@ def write_store(
                 "tracks": list(findings.tracks),
                 "partitions": findings.partitions,
                 "chains": findings.chains,
+                "least_row_steps": least,
             }
             file["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
             file.attrs["alignview_format"] = FORMAT_VERSION
@@ -156,7 +185,7 @@ def write_store(
             with suppress(*HDF5_ERRORS):
                 file.close()
             with suppress(OSError):
-                writer.sketches.close()
+                writer.differences.close()
             # A failed write is the cause of whatever else went wrong after it.
             disk.check()
 

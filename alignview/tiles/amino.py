@@ -10,7 +10,6 @@ from alignview.mutations.amino_acids import Comparison, compare
 from alignview.mutations.codons import Codons
 from alignview.runtime.memory import kept
 from alignview.store.reader import Matrix
-from alignview.views.view import View
 
 #: In a key, the six frames come before the features.
 FRAMES = (1, 2, 3, -1, -2, -3)
@@ -19,10 +18,7 @@ FRAME_MARGIN = 256
 
 
 def _compared(codons: Codons, matrix: Matrix, rows: Span) -> Comparison:
-    wanted = matrix.store_rows(rows.indices)
-    if isinstance(matrix, View) and matrix.summary and matrix.shape[1] == matrix.base.shape[1]:
-        return compare(codons, codons.translate(wanted, matrix.summary, rows.indices))
-    return compare(codons, codons.translate(wanted))
+    return compare(codons, codons.translate(matrix.store_rows(rows.indices)))
 
 
 #: A frameshift anywhere upstream counts, so a protein is translated whole, once for all its tiles.

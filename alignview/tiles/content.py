@@ -12,7 +12,7 @@ from alignview.attachments.tables import metadata, tracks
 from alignview.core.errors import NotFoundError
 from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, ColumnStats, column_stats, consensus_of
-from alignview.core.spans import Box, Span, blocks_in
+from alignview.core.spans import Box
 from alignview.rulebook import RULEBOOK
 from alignview.sequences.reference import Numbered
 from alignview.store.grid import deflate
@@ -20,9 +20,9 @@ from alignview.store.levels import factor
 from alignview.store.reader import Matrix, Store
 from alignview.tiles import amino as amino_tiles
 from alignview.tiles import branches
+from alignview.tiles import overview as overviews
 from alignview.views import selections
 from alignview.views.making import open_view
-from alignview.views.view import count_rows
 
 #: Longer texts are cut on their way to the page, which has no room for them.
 LONGEST_TEXT = 400
@@ -42,10 +42,6 @@ def _array(values: Array) -> Content:
 
 def _texts(cells: Array) -> list[str]:
     return [line.tobytes().decode("latin-1") for line in cells]
-
-
-def _in_blocks(span: Span, steps: int) -> Span:
-    return Span(span.start // factor(steps), blocks_in(span.end, factor(steps)))
 
 
 def stats_as_lists(stats: ColumnStats) -> dict[str, Any]:
@@ -69,8 +65,9 @@ def cells(matrix: Matrix, _: Levels, box: Box) -> Content:
 
 
 def overview(matrix: Matrix, level: Levels, box: Box) -> Content:
-    i, j = level
-    return _array(matrix.overview((i, j), _in_blocks(box.rows, i), _in_blocks(box.cols, j)))
+    """A third level is the reference."""
+    reference = _sequence(matrix.base, level[2]) if len(level) > 2 else None
+    return _array(overviews.overview(matrix, (level[0], level[1]), box, reference))
 
 
 def names(matrix: Matrix, level: Levels, box: Box) -> Content:
@@ -85,7 +82,7 @@ def columns(matrix: Matrix, _: Levels, box: Box) -> Content:
 
 
 def profile(matrix: Matrix, level: Levels, box: Box) -> Content:
-    return _array(matrix.profile(level[0], _in_blocks(box.cols, level[0])))
+    return _array(matrix.profile(level[0], box.cols.in_blocks(factor(level[0]))))
 
 
 def insertions(matrix: Matrix, _: Levels, box: Box) -> Content:
@@ -155,7 +152,7 @@ def field(matrix: Matrix, level: Levels, box: Box) -> Content:
 def group(matrix: Matrix, level: Levels, box: Box) -> Content:
     """The statistics of another view's rows, in this one's columns."""
     store, other = matrix.base, open_view(RULEBOOK, matrix.base, str(level[0]))
-    counts = count_rows(store, other.ascending, matrix.store_cols(box.cols.indices))
+    counts = other.store_counts(matrix.store_cols(box.cols.indices))
     stats = column_stats(store.symbols, counts, max(1, other.shape[0]), store.alphabet)
     return _json(stats_as_lists(stats) | {"rows": other.shape[0]})
 
@@ -170,7 +167,7 @@ def features(matrix: Matrix, level: Levels, box: Box) -> Content:
 
 
 def values(matrix: Matrix, level: Levels, box: Box) -> Content:
-    pack, count = require(matrix.base, "tracks"), len(_in_blocks(box.cols, level[1]))
+    pack, count = require(matrix.base, "tracks"), len(box.cols.in_blocks(factor(level[1])))
     return _array(tracks.extremes(pack, level[0], matrix, box.cols, factor(level[1]), count))
 
 

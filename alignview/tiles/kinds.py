@@ -13,6 +13,7 @@ from alignview.store.levels import top_level
 from alignview.store.reader import Matrix
 from alignview.tiles import content
 from alignview.tiles.content import Content, Levels
+from alignview.tiles.overview import TILE
 
 ANY_ID = 10**15
 
@@ -52,13 +53,12 @@ def _track_count(matrix: Matrix) -> int:
     return len(pack.about["tracks"]) if pack else 0
 
 
+_BLOCKS = Extent(TILE, 0, 4), Extent(TILE, 1, 4)
 KINDS = {
     "cells": Kind(content.cells, None, None),
-    "overview": Kind(
-        content.overview,
-        Extent(256, 0, 4),
-        Extent(256, 1, 4),
-        lambda m: (top_level(m.shape[0]), _across(m)),
+    "overview": Kind(content.overview, *_BLOCKS, lambda m: (top_level(m.shape[0]), _across(m))),
+    "against": Kind(
+        content.overview, *_BLOCKS, lambda m: (top_level(m.shape[0]), _across(m), m.base.shape[0])
     ),
     "names": Kind(content.names, Extent(64, 0, 2), None, lambda m: (_halvings(m),)),
     "columns": Kind(content.columns, None, Extent(128)),
@@ -135,6 +135,10 @@ class Layer:
 def _whole_numbers(texts: list[str]) -> Levels | None:
     sound = all(text.isascii() and text.isdigit() and len(text) < 16 for text in texts)
     return tuple(map(int, texts)) if sound else None
+
+
+def layer_of(key: str) -> str:
+    return key.rsplit("/", 2)[0]
 
 
 def frame(matrix: Matrix, key: str) -> bytes:

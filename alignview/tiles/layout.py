@@ -61,13 +61,7 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "revision": revision_of(matrix),
         "provisional": str(store.path).endswith(f"{SUFFIX}{os.sep}{PREVIEW}"),
         "warnings": store.warnings,
-        "view": view
-        and {
-            "id": view.id,
-            "spec": view.spec,
-            "summarised": bool(view.summary),
-            "whole": view.whole,
-        },
+        "view": view and {"id": view.id, "spec": view.spec},
         "extents": {word: list(map(astuple, extents(word, matrix))) for word in KINDS},
         "top_level": KINDS["overview"].top(matrix),
         "tracks": store.track_names,

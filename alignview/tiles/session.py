@@ -1,12 +1,14 @@
 """One client's stream, apart from whatever carries it."""
 
 import json
+import time
 from collections import deque
 from typing import Any
 
 from alignview.core.errors import AlignviewError
 from alignview.store.reader import Matrix
-from alignview.tiles.kinds import frame
+from alignview.tiles import background
+from alignview.tiles.kinds import frame, layer_of
 from alignview.tiles.layout import revision_of
 from alignview.tiles.plan import is_whole, plan
 
@@ -15,19 +17,27 @@ PROTOCOL = 1
 MOST_IN_FLIGHT = 768 << 10
 MOST_HELD = 50_000
 LONGEST_KEY = 100
+#: How often a tile that is made in the background is asked for, and how long it may go unasked.
+POLL_SECONDS, PATIENCE_SECONDS = 0.02, 1
+PROGRESS_SECONDS = 0.3
 
 Message = dict[str, Any]
 
 
 class Session:
-    def __init__(self, matrix: Matrix) -> None:
-        self._matrix = matrix
+    def __init__(self, matrix: Matrix, threaded: bool = True) -> None:
+        """Without threads, a tile that takes a scan holds up the rest."""
+        self._matrix, self._threaded = matrix, threaded
         self.revision = revision_of(matrix)
         self._held: set[str] = set()
         self._wanted: list[str] = []
         self._queue: deque[str] = deque()
         self._in_flight: deque[int] = deque()
         self._acknowledged = 0
+        #: By layer: the tiles that take a scan, and when the client last heard of their progress.
+        self._slow: dict[str, set[str]] = {}
+        self._told: dict[str, float] = {}
+        self._tells, self._polled = False, 0.0
 
     def hello(self) -> Message:
         return {"type": "hello", "protocol": PROTOCOL, "revision": self.revision}
@@ -46,13 +56,20 @@ class Session:
         if viewport:
             try:
                 planned = plan(viewport, self._matrix)
-                self._wanted = planned.keys
+                self._wanted, self._tells = planned.keys, viewport.get("progress") is True
                 seq = viewport.get("seq") if is_whole(viewport.get("seq")) else None
                 replies.append({"type": "boundaries", "seq": seq, **planned.boundaries()})
             except AlignviewError as error:
                 replies.append({"type": "error", "error": str(error)})
-        self._queue = deque(key for key in self._wanted if key not in self._held)
+        self._requeue()
         return replies
+
+    def _requeue(self) -> None:
+        lacking = [key for key in self._wanted if key not in self._held]
+        still = {layer: keys.intersection(lacking) for layer, keys in self._slow.items()}
+        self._slow = {layer: keys for layer, keys in still.items() if keys}
+        self._told = {layer: self._told[layer] for layer in self._slow}
+        self._queue = deque(key for key in lacking if key not in self._slow.get(layer_of(key), ()))
 
     def _note(self, message: Message) -> None:
         self._held.difference_update(_keys(message, "evicted"))
@@ -69,22 +86,62 @@ class Session:
 
     @property
     def ready(self) -> bool:
-        """Whether there is a tile to send, and room to send it."""
-        return bool(self._queue) and sum(self._in_flight) < MOST_IN_FLIGHT
+        """Whether there is a tile to send or to ask after, and room to send it."""
+        return (bool(self._queue) or self._due) and sum(self._in_flight) < MOST_IN_FLIGHT
 
-    def next(self) -> bytes | Message:
-        key = self._queue.popleft()
+    @property
+    def _due(self) -> bool:
+        return bool(self._slow) and time.monotonic() - self._polled >= POLL_SECONDS
+
+    def pause(self, longest: float) -> float:
+        """How long to wait for the client."""
+        return 0 if self.ready else min(longest, POLL_SECONDS) if self._slow else longest
+
+    def next(self) -> list[bytes | Message]:
+        replies = self._tile(self._queue.popleft()) if self._queue else []
+        return replies + self._poll() if self._due else replies
+
+    def _poll(self) -> list[bytes | Message]:
+        """Ask after the most urgent slow tile of each layer."""
+        urgent = {
+            layer: next(filter(keys.__contains__, self._wanted))
+            for layer, keys in self._slow.items()
+        }
+        replies = [reply for key in urgent.values() for reply in self._tile(key)]
+        if ended := [layer for layer, key in urgent.items() if key in self._held]:
+            # The layer's other tiles may have come of the same scan.
+            self._slow = {layer: keys for layer, keys in self._slow.items() if layer not in ended}
+            self._requeue()
+        self._polled = time.monotonic()
+        return replies
+
+    def _tile(self, key: str) -> list[bytes | Message]:
         if len(self._held) > 2 * MOST_HELD:
             # A client that never reports evictions must not grow the server.
             self._held.intersection_update(self._wanted)
-        self._held.add(key)
         try:
-            tile = frame(self._matrix, key)
+            tile = (
+                background.request(self._matrix, key, PATIENCE_SECONDS)
+                if self._threaded
+                else frame(self._matrix, key)
+            )
         except AlignviewError as error:
-            return {"type": "error", "error": str(error), "key": key}
+            self._held.add(key)
+            return [{"type": "error", "error": str(error), "key": key}]
+        if not isinstance(tile, bytes):
+            return self._wait_for(key, tile)
+        self._held.add(key)
         # Small tiles cost the client time out of proportion to their bytes.
         self._in_flight.append(max(len(tile), MOST_IN_FLIGHT // 64))
-        return tile
+        return [tile]
+
+    def _wait_for(self, key: str, share: float) -> list[bytes | Message]:
+        layer, now = layer_of(key), time.monotonic()
+        self._slow.setdefault(layer, set()).add(key)
+        if now - self._told.setdefault(layer, now) < PROGRESS_SECONDS or not self._tells:
+            return []
+        self._told[layer] = now
+        return [{"type": "progress", "layer": layer, "progress": share}]
 
 
 def _parsed(text: str | bytes) -> Message:

@@ -14,7 +14,6 @@ from alignview.store.packs import Pack
 from alignview.store.reader import Store
 from alignview.views.plan import Plan, attachments_used
 from alignview.views.rules import Rulebook
-from alignview.views.summary import find_summary, summary_path
 from alignview.views.view import View
 
 
@@ -45,17 +44,18 @@ def open_view(rulebook: Rulebook, store: Store, view_id: str) -> View:
 
 
 def _opened(rulebook: Rulebook, store: Store, view_id: str, text: str) -> View:
-    stamps = [store.sidecar.stamp(kind) for kind in attachments_used(json.loads(text))]
+    used = attachments_used(json.loads(text))
+    stamps = list(map(store.sidecar.stamp, used))
     # An earlier release may have cached this view by lengths that left insertions out.
     counting = " insertions" if store.insertions and '"length"' in text else ""
+    # Or by identities to a reference whose case, or whose U, was not the rows'.
+    counting += " folded" if "reference" in used else ""
     key = short_id(f"{view_id} {stamps}{counting}".encode())
-    return _loaded(rulebook, store, view_id, text, key, summary_path(store, key).exists())
+    return _loaded(rulebook, store, view_id, text, key)
 
 
 @kept(16)
-def _loaded(
-    rulebook: Rulebook, store: Store, view_id: str, text: str, key: str, _summarised: bool
-) -> View:
+def _loaded(rulebook: Rulebook, store: Store, view_id: str, text: str, key: str) -> View:
     spec = json.loads(text)
 
     def compute() -> Pack:
@@ -63,9 +63,7 @@ def _loaded(
             return _computed(rulebook, store, spec)
 
     arrays = store.sidecar.cache.get(f"view_{key}", compute).arrays
-    return View(
-        store, view_id, spec, key, arrays["rows"], arrays.get("cols"), find_summary(store, key)
-    )
+    return View(store, view_id, spec, key, arrays["rows"], arrays.get("cols"))
 
 
 def _computed(rulebook: Rulebook, store: Store, spec: dict[str, Any]) -> Pack:

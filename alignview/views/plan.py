@@ -11,11 +11,11 @@ from alignview.core.residues import STANDARD, Array, gap_mask
 from alignview.core.spans import Span
 from alignview.core.spec import Part, spelt
 from alignview.runtime import progress
+from alignview.store.column_counts import count_rows
 from alignview.store.reader import Store
 from alignview.views.rules import Rulebook, Values
-from alignview.views.view import count_rows
 
-STRIP = 1 << 16
+STRIP = 1 << 18
 
 
 def attachments_used(spec: dict[str, Any]) -> list[str]:
@@ -80,7 +80,7 @@ class Plan:
                 stays &= ~gap_mask(self._reference.line(cols))
             if counted:
                 with progress.part(cols.start / width, cols.end / width):
-                    counts = count_rows(store, rows, cols.indices)
+                    counts = count_rows(store, rows, cols)
                 stays &= counts[size] / len(rows) <= self._most_gaps
                 if self._variable:
                     stays &= np.count_nonzero(counts[:size], axis=0) > 1

@@ -84,7 +84,18 @@ export function installReference(bench) {
   const { state } = viewer;
   const toggle = () => state.set({ diff: state.get("diff") ? "" : "1" });
   const differences = checkbox(toggle);
-  const hint = el("p", { class: "hint" });
+  const hint = el(
+    "p",
+    { class: "hint" },
+    "From the consensus. Click a name to make its row the reference.",
+  );
+  /** @type {[string, string][]} */
+  const baselines = [
+    ["", "Reference"],
+    ["consensus", "Consensus"],
+  ];
+  const against = select("Differences from", baselines, (value) => state.set({ against: value }));
+  const choice = field("Differences from", against);
   /** @type {[string, string][]} */
   const shares = [50, 60, 70, 75, 80, 90, 95, 99, 100].map((share) => [String(share), `${share}%`]);
   const threshold = select("Consensus threshold", [["", "None"], ...shares], (value) =>
@@ -97,6 +108,7 @@ export function installReference(bench) {
       "Compare",
       field("Show only differences", differences),
       hint,
+      choice,
       field("Threshold", threshold),
       codes,
     ),
@@ -137,20 +149,19 @@ export function installReference(bench) {
     threshold.value = state.get("threshold");
     iupac.checked = Boolean(state.get("iupac"));
     codes.hidden = scene.layout.alphabet === "protein";
-    say(
-      hint,
-      reference === undefined
-        ? "From the consensus. Click a name to make its row the reference."
-        : "From the reference. The zoomed-out overview is always against the consensus.",
-    );
+    const compared = state.get("against") === "consensus" ? undefined : reference;
+    against.value = compared === undefined ? "consensus" : "";
+    choice.hidden = reference === undefined;
+    hint.hidden = !choice.hidden;
+    scene.detail.against = compared;
     const fromConsensus = (/** @type {number} */ col) => {
       const column = scene.tiles.column(col);
       return column?.stats.consensus[column.at];
     };
     const baseline =
-      reference === undefined
+      compared === undefined
         ? fromConsensus
-        : (/** @type {number} */ col) => pinnedCell(scene, reference, col)?.letter;
+        : (/** @type {number} */ col) => pinnedCell(scene, compared, col)?.letter;
     scene.baseline = differences.checked ? baseline : null;
     const named = [state.get("ref"), scene.layout.reference?.name];
     const key = [reference, ...named, ...pinnedRows(scene)].join();

@@ -58,7 +58,7 @@ export function legend(stage) {
     const ranged = contrast && contrast.high > contrast.low;
     fill(
       element,
-      ranged && el("p", {}, "Cells that differ from the consensus"),
+      ranged && el("p", {}, `Cells that differ from ${detail.baseline}`),
       ranged &&
         scale(
           gradient(look.differenceRamp),
@@ -68,7 +68,7 @@ export function legend(stage) {
       el(
         "div",
         { class: "entries" },
-        !ranged && swatch(css(look.differenceRamp[179]), "differs from the consensus"),
+        !ranged && swatch(css(look.differenceRamp[179]), `differs from ${detail.baseline}`),
         swatch(css(look.pixels.same), "same"),
         swatch(css(look.pixels.missing), "gap or unknown"),
       ),

@@ -71,7 +71,7 @@ export class Minimap {
     const levels = [HEIGHT / rows.count, WIDTH / cols.count].map((size, axis) =>
       levelFor(size, layout.top_level[axis]),
     );
-    const layer = `overview/${levels.join("/")}`;
+    const layer = scene.detail.overviewAt(levels);
     const all = boxOf([0, rows.count], [0, cols.count]);
     this.#stage.stand("minimap", { ...all, layers: [layer] });
     this.#stage.raster.backdrop = layer;

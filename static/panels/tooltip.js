@@ -219,7 +219,7 @@ function describeBlock({ tiles, detail, layout }, { row, col }) {
         el(
           "p",
           {},
-          `${whole(differing)} of ${counted(cells, "cell")} ${differing === 1 ? "differs" : "differ"} from the consensus`,
+          `${whole(differing)} of ${counted(cells, "cell")} ${differing === 1 ? "differs" : "differ"} from ${detail.baseline}`,
         ),
         el("p", { class: "hint" }, `${whole(missing)} gap or unknown`),
       );

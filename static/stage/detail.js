@@ -34,6 +34,8 @@ export class Detail {
   namesLevel = 0;
   labelSize = LABEL.usual;
   markSize = MARK.usual;
+  /** The reference that the overview is against, if not the consensus. @type {number | undefined} */
+  against;
 
   /**
    * @param {Camera} camera
@@ -69,6 +71,19 @@ export class Detail {
 
   /** The layer that fills the main canvas. */
   get layer() {
-    return this.cells ? "cells" : `overview/${this.level[0]}/${this.level[1]}`;
+    return this.cells ? "cells" : this.overviewAt(this.level);
+  }
+
+  /** @param {number[]} level */
+  overviewAt([down, across]) {
+    const { against } = this;
+    return against === undefined
+      ? `overview/${down}/${across}`
+      : `against/${down}/${across}/${against}`;
+  }
+
+  /** What the overview shows differences from, in words. */
+  get baseline() {
+    return this.against === undefined ? "the consensus" : "the reference";
   }
 }

@@ -2,18 +2,8 @@
 
 /**
  * @import { Detail } from "./detail.js"
- * @import { Layout, Scene } from "../types.js"
+ * @import { Scene } from "../types.js"
  */
-
-/** The first level that a store keeps. */
-const FIRST_STORED = 3;
-
-/** A view lacks most overviews until its summary is made. The server has the same rule. @param {Layout} layout @param {string} layer */
-export function offers({ view }, layer) {
-  const [kind, down, across] = layer.split("/");
-  if (!view || view.summarised || (kind !== "overview" && kind !== "profile")) return true;
-  return view.whole && (kind === "profile" || down === "0" || Number(across) >= FIRST_STORED);
-}
 
 /** @param {Scene} scene @param {Detail} detail */
 export function layersOf(scene, detail = scene.detail) {
@@ -26,5 +16,5 @@ export function layersOf(scene, detail = scene.detail) {
     ...scene.needs.flatMap((need) => need(detail)),
   ];
   const named = /** @type {string[]} */ (layers.filter(Boolean));
-  return [...new Set(named)].filter((layer) => offers(layout, layer));
+  return [...new Set(named)];
 }

@@ -101,6 +101,8 @@ export class Raster {
     const backdrop = detail.cells && this.#lastComplete === "cells" ? "" : this.backdrop;
     const layers = [backdrop, this.#lastComplete].filter((layer) => {
       if (!layer || layer === detail.layer) return false;
+      // Differences from something else would not be what the key says.
+      if (layer !== "cells" && layer.split("/")[3] !== detail.against?.toString()) return false;
       const [height, width] = tiles.extent(layer);
       const [down, across] = [box.row_end - box.row_start, box.col_end - box.col_start];
       return (1 + down / height) * (1 + across / width) < MOST_STAND_IN_TILES;

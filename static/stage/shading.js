@@ -19,7 +19,7 @@ const KEPT_COUNTS = 1 << 16;
 export const blockOf = (layer) =>
   layer
     .split("/")
-    .slice(1)
+    .slice(1, 3)
     .map((steps) => 4 ** Number(steps));
 
 /**

@@ -3,7 +3,7 @@
 import { el, fill } from "../core/dom.js";
 import { Demand, REST_MS } from "./demand.js";
 import { Flight } from "./flight.js";
-import { layersOf, offers } from "./layers.js";
+import { layersOf } from "./layers.js";
 import { drawGrid, drawInsertions, drawMarks } from "./overlays.js";
 import { Raster } from "./raster.js";
 import { Scrollbar } from "./scrollbar.js";
@@ -168,11 +168,8 @@ export class Stage extends EventTarget {
     this.request();
   }
 
-  /** Have a region held wherever the camera is, or with null no longer. @param {string} owner @param {Region | null} wanted */
-  stand(owner, wanted) {
-    const region = wanted?.layers.every((layer) => offers(this.scene.layout, layer))
-      ? wanted
-      : null;
+  /** Have a region held wherever the camera is, or with null no longer. @param {string} owner @param {Region | null} region */
+  stand(owner, region) {
     if (JSON.stringify(region) === JSON.stringify(this.standing.get(owner) ?? null)) return;
     if (region) this.standing.set(owner, region);
     else this.standing.delete(owner);

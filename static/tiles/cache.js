@@ -6,11 +6,16 @@ const BUDGET_BYTES = 24 << 20;
 /** What a tile costs beside its data, so that many small ones are evicted too. */
 const OVERHEAD_BYTES = 4096;
 
+/** @param {string} key */
+export const layerOf = (key) => key.split("/").slice(0, -2).join("/");
+
 export class Tiles {
   /** Oldest first. @type {Map<string, { value: any, bytes: number }>} */
   #held = new Map();
   /** @type {Map<string, [number, number]>} */
   #extents = new Map();
+  /** By layer, the share done of a tile that the server is still making. @type {Map<string, number>} */
+  waiting = new Map();
   bytes = 0;
 
   /** @param {Layout} layout */
@@ -118,6 +123,7 @@ export class Tiles {
     const bytes = size + OVERHEAD_BYTES;
     this.bytes += bytes - (this.#held.get(key)?.bytes ?? 0);
     this.#held.set(key, { value, bytes });
+    this.waiting.delete(layerOf(key));
   }
 
   /** Drop the oldest tiles outside some regions, and give their keys. @param {Region[]} kept */
@@ -137,9 +143,8 @@ export class Tiles {
 
   /** @param {string} key @param {Region} region */
   #touches(key, region) {
-    const parts = key.split("/");
-    const [down, across] = parts.splice(-2).map(Number);
-    const layer = parts.join("/");
+    const [down, across] = key.split("/").slice(-2).map(Number);
+    const layer = layerOf(key);
     const [height, width] = this.extent(layer);
     return (
       region.layers.includes(layer) &&

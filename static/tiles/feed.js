@@ -1,6 +1,7 @@
 /** Keeps the tile cache supplied: over the websocket, or over HTTP where that is blocked. */
 
-import { ApiError, messageOf } from "../client/api.js";
+import { ApiError, messageOf, pause } from "../client/api.js";
+import { layerOf } from "./cache.js";
 import { readFrame } from "./frames.js";
 
 /**
@@ -14,6 +15,7 @@ import { readFrame } from "./frames.js";
 /**
  * @typedef {object} Listener
  * @property {(key: string) => void} tile
+ * @property {() => void} progress A tile that takes a scan has come further, or has failed.
  * @property {(connected: boolean) => void} connection
  * @property {() => void} changed The alignment was replaced or deleted.
  * @property {(message: string) => void} error
@@ -24,6 +26,7 @@ const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 3000;
 const HANDSHAKE_MS = 4000;
 const HTTP_REQUESTS = 5;
+const HTTP_POLL_MS = 250;
 
 export class Feed {
   #api;
@@ -73,7 +76,7 @@ export class Feed {
   want(viewport) {
     this.#viewport = viewport;
     this.#seq++;
-    if (this.#open) this.#send({ type: "viewport", seq: this.#seq, ...viewport });
+    if (this.#open) this.#send({ type: "viewport", seq: this.#seq, progress: true, ...viewport });
     else if (this.#overHttp) this.#fetchWanted();
   }
 
@@ -104,7 +107,17 @@ export class Feed {
     if (message.type === "hello") this.#greet(message);
     else if (message.type === "boundaries") this.buffer = message.buffer;
     else if (message.type === "changed") this.#listener.changed();
-    else if (message.type === "error") this.#listener.error(message.error);
+    else if (message.type === "progress") this.#await(message.layer, message.progress);
+    else if (message.type === "error") {
+      if (this.#tiles.waiting.delete(layerOf(message.key ?? ""))) this.#listener.progress();
+      this.#listener.error(message.error);
+    }
+  }
+
+  /** @param {string} layer @param {number} share */
+  #await(layer, share) {
+    this.#tiles.waiting.set(layer, share);
+    this.#listener.progress();
   }
 
   /** @param {{ protocol: number }} hello */
@@ -170,11 +183,15 @@ export class Feed {
     try {
       for (let seq = -1; seq !== this.#seq && this.#overHttp && !this.#closed; ) {
         seq = this.#seq;
-        await this.#fetchPlan(seq);
+        if (await this.#fetchPlan(seq)) continue;
+        await pause(HTTP_POLL_MS);
+        seq = -1;
       }
     } catch (error) {
       this.#overHttp = false;
       if (this.#closed || this.#open) return;
+      this.#tiles.waiting.clear();
+      this.#listener.progress();
       if (!(error instanceof ApiError) || error.offline) this.#listener.connection(false);
       else if (error.status === 404 || error.status === 409) this.#listener.changed();
       else this.#listener.error(messageOf(error));
@@ -183,7 +200,7 @@ export class Feed {
     }
   }
 
-  /** @param {number} seq */
+  /** Gives false if some tile is still being made. @param {number} seq */
   async #fetchPlan(seq) {
     const viewport = JSON.stringify(this.#viewport);
     /** @type {{ buffer: Box, keys: string[] }} */
@@ -191,13 +208,22 @@ export class Feed {
     this.buffer = buffer;
     this.#listener.connection(true);
     const lacking = keys.filter((key) => !this.#tiles.has(key));
+    const slow = new Set();
     const work = async () => {
       // At least one tile each, or a view that keeps moving would get none.
       for (let key = lacking.shift(); key; key = seq === this.#seq ? lacking.shift() : "") {
-        const response = await this.#api.request(`/tiles/${key}`, this.#query);
-        await this.#take(await response.arrayBuffer());
+        if (slow.has(layerOf(key))) continue;
+        const response = await this.#api.request(`/tiles/${key}`, {
+          ...this.#query,
+          wait: "false",
+        });
+        if (response.status === 202) {
+          slow.add(layerOf(key));
+          this.#await(layerOf(key), (await response.json()).progress);
+        } else await this.#take(await response.arrayBuffer());
       }
     };
     await Promise.all(Array.from({ length: HTTP_REQUESTS }, work));
+    return !slow.size;
   }
 }

@@ -1,9 +1,7 @@
 /** Changes of view: makes them on the server, keeps the place, and shows them as chips. */
 
-import { pause } from "../client/api.js";
 import { button, el, fill, iconButton } from "../core/dom.js";
 import { counted, percent, whole } from "../core/numbers.js";
-import { offers } from "../stage/layers.js";
 import { columnNumber } from "../stage/numbering.js";
 import { describeFilter, describeSort } from "./wording.js";
 
@@ -12,8 +10,6 @@ import { describeFilter, describeSort } from "./wording.js";
  * @import { Rule, Spec } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
-
-const SUMMARY_POLL_MS = 500;
 
 /** @param {string} text @param {() => void} remove */
 export const chip = (text, remove) =>
@@ -30,18 +26,11 @@ export class Views {
   extra = null;
   #bench;
   #making = new AbortController();
-  /** The share of the view's summary that is made, or null if it failed. @type {number | null} */
-  #summary = 0;
 
   /** @param {Workbench} bench */
   constructor(bench) {
-    const { viewer, stage } = bench;
     this.#bench = bench;
-    viewer.addEventListener("layout", () => {
-      this.showChips();
-      this.#summarise();
-    });
-    stage.addEventListener("frame", () => this.#explainWait());
+    bench.viewer.addEventListener("layout", () => this.showChips());
   }
 
   /** @returns {Spec} */
@@ -153,45 +142,5 @@ export class Views {
     };
     fill(this.element, ...chips, layout.view && button("Restore original", restore, "link"));
     this.element.hidden = !chips.some(Boolean);
-  }
-
-  /** The server makes a view's summary only while it is asked about. */
-  async #summarise() {
-    const { viewer, stage } = this.#bench;
-    const { layout } = stage.scene;
-    this.#summary = 0;
-    const wanted = () => stage.scene.layout === layout && !viewer.signal.aborted;
-    while (layout.view && !layout.view.summarised) {
-      await pause(SUMMARY_POLL_MS);
-      if (!wanted()) return;
-      try {
-        this.#summary = (await viewer.api.post("/summary", { view: layout.view.id })).progress;
-      } catch (error) {
-        if (wanted() && viewer.report(error)) {
-          this.#summary = null;
-          return this.#explainWait();
-        }
-      }
-      if (!wanted()) return;
-      if (this.#summary === 1) return viewer.load();
-      this.#explainWait();
-    }
-  }
-
-  #explainWait() {
-    const { viewer, stage, minimap } = this.#bench;
-    const { layout, detail } = stage.scene;
-    const text =
-      this.#summary === null
-        ? "This view has no summary"
-        : `Summarising this view: ${Math.floor(100 * this.#summary)}%`;
-    minimap.say(offers(layout, stage.raster.backdrop) ? "" : text);
-    if (offers(layout, detail.layer)) viewer.notices.clear("summary");
-    else
-      viewer.notices.show(
-        "summary",
-        "note",
-        `${text}. Zoom in to read it${this.#summary === null ? "" : " meanwhile"}.`,
-      );
   }
 }

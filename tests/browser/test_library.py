@@ -133,13 +133,3 @@ def test_superseded_versions_are_shown_apart_and_deleted_together(
     page.get_by_role("dialog").get_by_role("button", name="Delete", exact=True).click()
     expect(page.locator(".item")).to_have_count(1)
     assert call(server.api)[0] == 200
-
-
-def test_a_summary_that_fails_is_not_shown_as_under_way(start_server, new_screen, write):
-    server = start_server(write(random_cells(300, 300)), ALIGNVIEW_MAX_CACHE_BYTES=1000)
-    spec = b'{"filter": [{"by": "residue", "column": 0, "in": "AC"}]}'
-    view = call(f"{server.api}/views", spec)[1]["id"]
-    page = new_screen(f"{server.url}#row=1&col=1&view={view}").page
-    expect(page.get_by_role("alert")).to_contain_text("summary would take more than")
-    expect(page.locator(".viewer")).to_contain_text("This view has no summary")
-    expect(page.locator(".viewer")).not_to_contain_text("Summarising")

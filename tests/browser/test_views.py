@@ -90,7 +90,7 @@ def test_views_work_at_every_level_and_come_back_from_the_url(view, new_screen, 
     page.mouse.move(*screen.point(0, 9))
     expect(page.get_by_role("tooltip")).to_contain_text(f"column {cols[9] + 1}")
     page.mouse.move(0, 0)
-    screen.until("stage.scene.layout.view.summarised").press("-", "-", "-", "-")
+    screen.press("-", "-", "-", "-")
     assert screen.ask("!stage.scene.detail.cells && stage.raster.complete")
     screen.press("1", "End")
     expect(page).to_have_url(

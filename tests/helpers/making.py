@@ -53,12 +53,13 @@ def slow_identity(a, b, standard):
     return sum(same) / len(same) if same else 0.0
 
 
-def slow_overview(cells, consensus, standard, level):
+def slow_overview(cells, baseline, standard, level):
     """Differing and missing cells in each block of a level."""
     table = np.frombuffer(folded(bytes(range(128)).decode(), standard).encode(), np.uint8)
     plain = table[cells]
     known = np.isin(plain, list(standard.encode()))
-    differs = known & (plain != table[np.frombuffer(consensus.encode(), np.uint8)])
+    line = table[np.frombuffer(baseline.encode(), np.uint8)]
+    differs = known & (plain != line) & np.isin(line, list(f"{standard}-".encode()))
     planes = np.stack([differs, ~known]).astype(np.int64)
     for axis, steps in enumerate(level, 1):
         planes = np.add.reduceat(planes, range(0, planes.shape[axis], 4**steps), axis)

@@ -92,7 +92,7 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(
         taken, take = [], split_import.Writer.take
 
         def take_and_kill(writer, block):
-            taken.append(block.rows.start)
+            taken.append(block.box.rows.start)
             if len(taken) == 3:
                 workers[0].kill()
             take(writer, block)

@@ -133,7 +133,7 @@ def test_plain_h5py_reads_a_store(run, write, tmp_path):
     cells = random_cells(300, 400)
     run("import", write(cells), "-o", tmp_path / "s.h5")
     with h5py.File(tmp_path / "s.h5") as file:
-        assert file.attrs["alignview_format"] == 1
+        assert file.attrs["alignview_format"] == 2
         assert np.array_equal(file["residues"][:], cells)
         assert file["headers/bytes"][slice(*file["headers/offsets"][299:301])].tobytes() == b"s299"
         assert json.loads(file["about"][:].tobytes())["alphabet"] == "dna"
@@ -186,7 +186,7 @@ def test_newer_foreign_and_cut_stores_are_told_apart(stored, tmp_path):
     with h5py.File(tmp_path / "foreign.h5", "w") as file:
         file["x"] = [1]
     with h5py.File(stored, "r+") as file:
-        file.attrs["alignview_format"] = 2
+        file.attrs["alignview_format"] = 3
     for name, cause in [
         ("cut", "damaged"),
         ("foreign", "not an alignview store"),

@@ -33,7 +33,7 @@ class Client:
         """The boundaries, and the keys of all the tiles that follow."""
         (reply,), keys = self.session.receive([message]), []
         while self.session.ready:
-            keys.append(read_frame(self.session.next())[0])
+            keys += [read_frame(tile)[0] for tile in self.session.next()]
             self.received += 1
             self.session.receive([json.dumps({"type": "cache", "received": self.received})])
         return reply, keys
@@ -85,10 +85,10 @@ def test_a_jump_drops_stale_work_and_bytes_in_flight_are_capped(store):
     session, sent = Session(store), []
     session.receive([viewport(700, 700, 700, 700)])
     while session.ready:
-        sent.append(session.next())
+        sent += session.next()
     assert sum(map(len, sent[:-1])) < sessions.MOST_IN_FLIGHT
     session.receive([viewport(2950, 2900, received=len(sent))])
-    assert read_frame(session.next())[0] == "cells/11/11"
+    assert read_frame(*session.next())[0] == "cells/11/11"
 
 
 def test_after_a_reconnect_held_tiles_are_not_sent_again(store):

@@ -5,10 +5,8 @@ import numpy as np
 import pytest
 
 from alignview.core.spans import Span
-from alignview.rulebook import RULEBOOK
 from alignview.runtime import progress
-from alignview.views import summary
-from alignview.views.making import make_view
+from alignview.views import copying
 from tests.helpers.levels import every_level
 from tests.helpers.making import (
     DNA,
@@ -83,32 +81,27 @@ def test_columns_are_hidden_by_the_views_own_rows(load):
 
 
 @pytest.mark.parametrize("filtered", [False, True])
-def test_a_view_is_exact_at_every_level(load, monkeypatch, filtered):
-    monkeypatch.setattr(summary, "MEMORY_CELLS", 1 << 18)
-    cells = similar_cells(2100, 1700, rate=0.03)
+def test_a_view_of_diverse_rows_is_exact_and_is_copied_only_for_export(
+    load, monkeypatch, data_dir, filtered
+):
+    monkeypatch.setattr(copying, "MEMORY_CELLS", 1 << 18)
+    cells = similar_cells(2100, 1700, rate=0.05)
     spec = {"sort": [{"by": "length"}]}
     if filtered:
         spec |= {
-            "filter": [{"by": "gap_fraction", "max": 0.006}],
-            "columns": {"max_gap_fraction": 0.008},
+            "filter": [{"by": "gap_fraction", "max": 0.009}],
+            "columns": {"max_gap_fraction": 0.012},
         }
     view = load(cells).view(spec)
-    shown, stats, gathered = (
-        cells[np.ix_(view.store_rows(), view.store_cols())],
-        view.column_stats(),
-        view._matrix,
-    )
-    summary.summarised(gathered, gathered.key)
-    copied = make_view(RULEBOOK, gathered.base, spec)
-    assert np.array_equal(copied.cells(*map(Span, (0, 0), shown.shape)), shown)
-    assert np.array_equal(copied.counts(Span(0, shown.shape[1])), list(stats.counts.values()))
-    for level, counts in every_level(copied):
+    shown, stats = cells[np.ix_(view.store_rows(), view.store_cols())], view.column_stats()
+    for level, counts in every_level(view._matrix):
         assert np.array_equal(counts, slow_overview(shown, stats.consensus, DNA, level))
-        if gathered.offers(level):
-            assert np.array_equal(
-                gathered.overview(level, *map(Span, (0, 0), counts.shape[1:])), counts
-            )
+    assert not list(data_dir.rglob("copy_*"))
+    for steps in range(3):
+        most = np.maximum.reduceat(np.nan_to_num(stats.entropy), range(0, view.shape[1], 4**steps))
+        assert np.allclose(view._matrix.profile(steps, Span(0, len(most)))[1], most)
     assert b"".join(view.export()).decode() == fasta(shown, view.names())
+    assert len(list(data_dir.rglob("copy_*"))) == 1
 
 
 def test_a_view_keeps_its_id_and_applies_to_the_other_routes(new_client, upload, data_dir, run):

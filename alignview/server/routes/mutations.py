@@ -10,7 +10,6 @@ from alignview.mutations import comparison
 from alignview.mutations.amino_acids import tallied_changes
 from alignview.mutations.codons import of_feature
 from alignview.rulebook import RULEBOOK
-from alignview.runtime import gate
 from alignview.server.declaring import ALIGNMENT, route
 from alignview.server.parameters import Limit, Reference, Shown, Stored, index, json_body, limited
 from alignview.server.replies import Record
@@ -58,5 +57,4 @@ def compare(
     sides = {
         side: {"id": making.save_view(view), "rows": view.shape[0]} for side, view in views.items()
     }
-    with gate.heavy(store.size):
-        return sides | {"columns": comparison.distinguishing(views["a"], views["b"], limit)}
+    return sides | {"columns": comparison.distinguishing(views["a"], views["b"], limit)}

@@ -123,7 +123,7 @@ def _serve(ws: Server, session: Session, is_current: Callable[[], bool]) -> None
     credit, checked = float(allowed), time.monotonic()
     send(session.hello())
     while True:
-        first = ws.receive(0 if session.ready else CHECK_SECONDS)
+        first = ws.receive(session.pause(CHECK_SECONDS))
         if first is not None:
             texts = [first, *iter(partial(ws.receive, 0), None)]
             g.socket.unread = 0
@@ -146,5 +146,5 @@ def _serve(ws: Server, session: Session, is_current: Callable[[], bool]) -> None
         if first is not None:
             for reply in session.receive(texts):
                 send(reply)
-        if session.ready:
-            send(session.next())
+        for made in session.next() if session.ready else []:
+            send(made)

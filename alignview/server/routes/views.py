@@ -15,10 +15,13 @@ from alignview.server.declaring import ALIGNMENT, From, route
 from alignview.server.parameters import Body, Previewed, Reference, Shown, Stored, index
 from alignview.server.replies import Progress
 from alignview.space.projection import lassoed
-from alignview.views import making, selections, summary_job
-from alignview.views.view import View
+from alignview.store.levels import top_level
+from alignview.tiles import background
+from alignview.views import making, selections
 
 routes = Blueprint("views", __name__, url_prefix=ALIGNMENT)
+
+SUMMARY_PATIENCE_SECONDS = 6
 
 
 class MadeView(TypedDict):
@@ -49,7 +52,9 @@ def make_view(store: Stored, spec: Body) -> MadeView:
 @route(routes, "POST /summary")
 def summarise(matrix: Shown) -> Progress:
     """Start or keep up the making of a view's overview."""
-    return {"progress": summary_job.request(matrix) if isinstance(matrix, View) else 1}
+    key = "overview/{}/{}/0/0".format(*map(top_level, matrix.shape))
+    made = background.request(matrix, key, SUMMARY_PATIENCE_SECONDS) if matrix.size else b""
+    return {"progress": 1 if isinstance(made, bytes) else made}
 
 
 @route(routes, "POST /selections")

@@ -8,7 +8,6 @@ from flask import Blueprint, Response
 from alignview import export
 from alignview.alignment import Alignment
 from alignview.core.residues import consensus_of
-from alignview.runtime import gate
 from alignview.server import replies
 from alignview.server.declaring import ALIGNMENT, BYTES, route
 from alignview.server.parameters import NAME_CELLS, NUMBER_CELLS, Bounded, Cols, Shown, check_cells
@@ -90,9 +89,7 @@ def columns(
 ) -> Columns:
     """Column statistics over every row."""
     check_cells(len(cols) * (len(matrix.base.symbols) + 3) * NUMBER_CELLS, "Ask for fewer columns.")
-    # A store's counts are stored, and a view's may have to be taken from its rows.
-    with gate.heavy(0 if matrix is matrix.base else matrix.shape[0] * len(cols)):
-        stats = matrix.stats(cols, correction)
+    stats = matrix.stats(cols, correction)
     consensus = consensus_of(stats, matrix.base.alphabet, threshold, iupac)
     listed = content.stats_as_lists(stats) | {"consensus": consensus, "tracks": matrix.tracks(cols)}
     return cast("Columns", {"col_start": cols.start, "col_end": cols.end, **listed})

@@ -1,7 +1,5 @@
-"""Summaries on a server: the gate, the cache's limit, and their own process."""
+"""Heavy work on a server: the gate, and the cache's limit."""
 
-import json
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,9 +7,9 @@ import pytest
 
 from alignview.runtime import gate
 from alignview.sequences import measures
-from alignview.views import summary, summary_job
+from alignview.views import copying
 from tests.helpers.making import random_cells, texts
-from tests.helpers.serving import call, until
+from tests.helpers.serving import until
 
 CELLS = random_cells(1500, 200)
 FILTERED = {"filter": [{"by": "residue", "column": 0, "in": "AC"}]}
@@ -39,7 +37,7 @@ def found_rows(client, root, view, motif):
 def test_eight_searches_in_sorted_views_stay_within_the_cache(
     new_client, upload, data_dir, monkeypatch
 ):
-    root, write, writing, seen = upload(CELLS), summary._write, [], []
+    root, write, writing, seen = upload(CELLS), copying._write, [], []
     limit = int(2.5 * next(data_dir.glob("*.h5")).stat().st_size)
     monkeypatch.setenv("ALIGNVIEW_MAX_CACHE_BYTES", str(limit))
 
@@ -49,7 +47,7 @@ def test_eight_searches_in_sorted_views_stay_within_the_cache(
         seen.append((len(writing), sum(f.stat().st_size for f in draft.parents[1].rglob("*.h5"))))
         writing.remove(draft)
 
-    monkeypatch.setattr(summary, "_write", watched)
+    monkeypatch.setattr(copying, "_write", watched)
     clients = [new_client() for _ in range(8)]
     views = [clients[0].post(f"{root}/views", json=by_column(n)).json["id"] for n in range(8)]
     with ThreadPoolExecutor(8) as pool:
@@ -59,12 +57,11 @@ def test_eight_searches_in_sorted_views_stay_within_the_cache(
     assert max(size for _, size in seen) <= limit
 
 
-def test_a_summary_that_cannot_fit_is_done_without(client, upload, data_dir, monkeypatch):
+def test_a_copy_that_cannot_fit_is_done_without(client, upload, data_dir, monkeypatch):
     root = upload(CELLS)
     monkeypatch.setenv("ALIGNVIEW_MAX_CACHE_BYTES", "20000")
     view = client.post(f"{root}/views", json=by_column(3)).json["id"]
     assert found_rows(client, root, view, "ACGTACG") == expected_rows(3, "ACGTACG") != []
-    assert "ALIGNVIEW_MAX_CACHE_BYTES" in client.post(f"{root}/summary?view={view}").json["error"]
     assert not list(data_dir.rglob("copy_*"))
 
 
@@ -75,7 +72,7 @@ def test_a_summary_that_cannot_fit_is_done_without(client, upload, data_dir, mon
         ("search?motif=ACGT", None),
         ("space", None),
         ("focus", {"rows": [0]}),
-        ("compare", {"a": {}, "b": {}}),
+        ("compare", {"a": FILTERED, "b": {"filter": [FILTERED["filter"][0] | {"not": True}]}}),
     ],
 )
 def test_heavy_work_waits_at_one_gate_and_tiles_do_not(
@@ -104,34 +101,3 @@ def test_heavy_work_waits_at_one_gate_and_tiles_do_not(
         assert (cancelled.result(), waiting.done()) == (409, False)
         done.set()
     assert (first.result(), waiting.result()) == (200, 200)
-
-
-def test_a_large_view_is_summarised_by_another_process_while_it_is_wanted(client, upload):
-    root = upload(CELLS)
-    view = client.post(f"{root}/views", json=FILTERED).json["id"]
-    assert client.get(f"{root}/tiles/overview/1/1/0/0?view={view}").status_code == 409
-    until(lambda: client.post(f"{root}/summary?view={view}").json["progress"] == 1)
-    assert client.get(f"{root}/tiles/overview/1/1/0/0?view={view}").status_code == 200
-
-
-@pytest.mark.parametrize(
-    ("fault", "said"),
-    [
-        ("import os; os.kill(os.getpid(), 9)", "ended with status -9"),
-        ("import pickle; pickle.load = lambda _: 1 / 0", "(ZeroDivisionError)"),
-        ("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (999, 999))", "disk is full"),
-    ],
-)
-def test_a_job_that_fails_says_why(client, upload, monkeypatch, fault, said):
-    job = f"import runpy; runpy.run_module('{summary_job.__name__}', run_name='__main__')"
-    monkeypatch.setattr(summary_job, "COMMAND", [sys.executable, "-B", "-c", f"{fault}; {job}"])
-    root = upload(CELLS)
-    view = client.post(f"{root}/views", json=FILTERED).json["id"]
-    assert said in until(lambda: client.post(f"{root}/summary?view={view}").json.get("error"))
-
-
-def test_a_path_need_not_fit_the_encoding_of_pipes(start_server, write, tmp_path):
-    file = write(random_cells(3100, 2000))
-    server = start_server(file, "--data-dir", tmp_path / "données 列", PYTHONIOENCODING="cp1252")
-    view = call(f"{server.api}/views", json.dumps(FILTERED).encode())[1]["id"]
-    until(lambda: call(f"{server.api}/summary?view={view}", b"")[1]["progress"] == 1)

@@ -1,6 +1,6 @@
-"""A view's summary: a copy of it as a store in the cache, with its own counts and overview.
+"""A copy of a view, for reading diverse rows from top to bottom in another order than the store's.
 
-With it a view is as quick as a store at every zoom. Making it takes about as long as an import.
+Each of them would otherwise cost a whole band of tiles.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from alignview.core.errors import StoreError
 from alignview.core.records import Findings
-from alignview.core.spans import Span, power_of_two
+from alignview.core.spans import Box, Span, power_of_two
 from alignview.runtime import gate, progress
 from alignview.runtime.files import explained
 from alignview.runtime.limits import Limits
@@ -24,23 +24,12 @@ from alignview.store.writer import Writer, write_store
 MEMORY_CELLS = 1 << 27
 
 
-def summary_path(store: Store, key: str) -> Path:
-    return store.sidecar.cache.path(f"copy_{key}")
-
-
-def find_summary(store: Store, key: str) -> Store | None:
-    if (path := summary_path(store, key)).exists():
+def _found(store: Store, name: str) -> Store | None:
+    if (path := store.sidecar.cache.path(name)).exists():
         with suppress(StoreError):
-            store.sidecar.cache.note_use(path.stem)
+            store.sidecar.cache.note_use(name)
             return Store(path)
     return None
-
-
-def checked_size(view: Matrix) -> int:
-    """About how many bytes the summary will take, if the cache can hold that many."""
-    size = view.base.file_bytes * view.size // view.base.size
-    Limits.from_environment().check("cache_bytes", size, "This view's summary would take", "bytes")
-    return size
 
 
 def _blocks(view: Matrix) -> Iterator[Block]:
@@ -64,7 +53,7 @@ def _blocks(view: Matrix) -> Iterator[Block]:
                     / (rows * columns)
                 )
                 block = cells[band.start - part.start : band.end - part.start].copy()
-                yield Block(tiling, band.start, cols.start, block)
+                yield Block(tiling, Box(band, cols), block)
             del cells
 
 
@@ -82,18 +71,19 @@ def _write(view: Matrix, draft: Path) -> None:
     )
 
 
-def summarised(view: Matrix, key: str) -> Store:
-    """The view's summary, made here and now if there is none."""
-    store, cache = view.base, view.base.sidecar.cache
-    if found := find_summary(store, key):
+def copy_of(view: Matrix, key: str) -> Store:
+    """Made here and now if there is none. Raises LimitError if the cache cannot hold it."""
+    store, cache, name = view.base, view.base.sidecar.cache, f"copy_{key}"
+    if found := _found(store, name):
         return found
-    size = checked_size(view)
+    size = store.file_bytes * view.size // store.size
+    Limits.from_environment().check("cache_bytes", size, "This view's copy would take", "bytes")
     # One at a time for a store, so that each finds the room that was made for it.
-    with explained(store.name), gate.turn(cache.folder / "summary.lock"):
-        if found := find_summary(store, key):
+    with explained(store.name), gate.turn(cache.folder / "copy.lock"):
+        if found := _found(store, name):
             return found
-        with gate.heavy(store.size), Workspace(cache.folder, "summary") as scratch:
+        with gate.heavy(store.size), Workspace(cache.folder, "copy") as scratch:
             cache.make_room(size)
             _write(view, scratch / "store.h5")
-            cache.take(scratch / "store.h5", summary_path(store, key))
-            return Store(summary_path(store, key))
+            cache.take(scratch / "store.h5", cache.path(name))
+            return Store(cache.path(name))

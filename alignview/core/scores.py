@@ -1,0 +1,60 @@
+"""Sums over a row's cells, taken from its runs: the guide's own sum, and what each run changes."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from alignview.core.residues import Array, Cells
+from alignview.core.runs import SYMBOLS, Runs
+
+#: A number, or a line of numbers, for each of some symbols in its column.
+Score = Callable[[Cells, Array], Array]
+
+
+def sums_between(values: Array, bounds: Array) -> Array:
+    sums = np.zeros((len(bounds) - 1, *values.shape[1:]), values.dtype)
+    filled = np.flatnonzero(bounds[1:] > bounds[:-1])
+    sums[filled] = np.add.reduceat(values, bounds[filled], dtype=values.dtype)
+    return sums
+
+
+class Scores:
+    """Unsigned scores will do, since a negative change wraps round and the sums wrap back."""
+
+    def __init__(self, guide: Cells, score: Score) -> None:
+        self._score, self._cols = score, np.arange(len(guide))
+        #: The guide's own.
+        self.line = score(guide, self._cols)
+        self._running: dict[int, Array] = {}
+
+    def of_points(self, runs: Runs) -> tuple[Array, Array]:
+        """Each point's column, and by how much it changes the score there."""
+        codes, cols = runs.decoded(runs.points)
+        cols = cols.astype(np.intp)
+        changes = self._score(SYMBOLS.take(codes), cols)
+        changes -= self.line.take(cols, axis=0)
+        return cols, changes
+
+    def of_stretches(self, runs: Runs) -> Iterator[tuple[Array, Array, Array]]:
+        """For each symbol: which stretches have it, and their starts and ends.
+
+        The third is the change that the symbol would make in all the columns before each one.
+        """
+        codes, edges = runs.decoded(runs.stretches)
+        for code in np.flatnonzero(np.bincount(codes[:, 0])).tolist():
+            if code not in self._running:
+                changes = self._score(np.full(len(self._cols), SYMBOLS[code]), self._cols)
+                running = np.zeros((len(changes) + 1, *changes.shape[1:]), changes.dtype)
+                np.cumsum(changes - self.line, axis=0, dtype=changes.dtype, out=running[1:])
+                self._running[code] = running
+            which = np.flatnonzero(codes[:, 0] == code)
+            yield which, edges.take(which, axis=0).T.astype(np.intp), self._running[code]
+
+    def row_sums(self, runs: Runs) -> Array:
+        changes = np.empty((len(runs.stretches), *self.line.shape[1:]), self.line.dtype)
+        for which, (starts, ends), running in self.of_stretches(runs):
+            changes[which] = running.take(ends, axis=0) - running.take(starts, axis=0)
+        sums = sums_between(self.of_points(runs)[1], runs.point_bounds)
+        sums += sums_between(changes, runs.stretch_bounds)
+        sums += self.line.sum(axis=0, dtype=self.line.dtype)
+        return sums
