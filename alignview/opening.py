@@ -5,7 +5,7 @@ import io
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from alignview.alignment import Alignment
 from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 from alignview.core.residues import Array
+from alignview.library import references
 from alignview.library.adding import add
 from alignview.library.folder import Library
 from alignview.library.importer import Listener, Source, is_store
@@ -45,6 +46,7 @@ def open(
     strict: bool = False,
     encoding: str | None = None,
     alignment: int | None = None,
+    reference: str | os.PathLike[str] | None = None,
     names: Sequence[str] | None = None,
     data_dir: str | os.PathLike[str] | None = None,
 ) -> Alignment:
@@ -52,14 +54,17 @@ def open(
 
     It is imported into the library at `data_dir` once, and again only if it changes.
     `alignment` picks one of several in a file, counting from 0. `names` are an array's.
+    `reference` is attached, and a VCF is read against it.
     """
     options = ReadOptions(format, alphabet, strict, encoding, alignment)
     root = Path(data_dir) if data_dir else None
     if isinstance(source, str | os.PathLike):
-        opened = open_store(locate(source), options, root)
+        path = locate(source)
+        options = references.for_file(options, path, reference)
+        opened = open_store(path, options, root)
     else:
         text, library = _as_fasta(source, names), Library(root)
-        alignment_id = id_of(hashlib.sha256(text).hexdigest(), astuple(options))
+        alignment_id = id_of(hashlib.sha256(text).hexdigest(), options.identity)
         add(
             library,
             alignment_id,
@@ -70,7 +75,14 @@ def open(
         opened = Opened(store, store.warnings, library, alignment_id)
     for warning in opened.warnings:
         warnings.warn(f"{opened.store.name}: {warning}", stacklevel=2)
-    return Alignment(opened.store, opened.library)
+    result = Alignment(opened.store, opened.library)
+    if reference:
+        report = references.attach_first_row(opened.store, options) or result.attach(
+            reference, "reference", encoding=encoding
+        )
+        for warning in report["warnings"]:
+            warnings.warn(f"{report['name']}: {warning}", stacklevel=2)
+    return result
 
 
 def open_store(

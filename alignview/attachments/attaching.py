@@ -19,7 +19,7 @@ from alignview.runtime import progress
 from alignview.runtime.files import explained
 from alignview.runtime.limits import Limits
 from alignview.runtime.workspace import Workspace
-from alignview.sequences.reference import OwnSequence
+from alignview.sequences.reference import OwnSequence, StoredRow
 from alignview.store.packs import Pack
 from alignview.store.reader import Store
 
@@ -94,6 +94,16 @@ def attach(
                 store, "reference", reference.packed(sequence, name, True), _reading(name, scratch)
             )
     return report
+
+
+def make_reference(store: Store, row: int) -> Report:
+    """By its number, since other rows may have its name."""
+    sequence = StoredRow(store, row)
+    with explained(store.name):
+        store.sidecar.folder.mkdir(parents=True, exist_ok=True)
+    reading = _reading(sequence.name, store.sidecar.folder)
+    report = _keep(store, "reference", reference.packed(sequence, sequence.name), reading)
+    return report | {"warnings": _follow_reference(store)}
 
 
 def _follow_reference(store: Store) -> list[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -19,28 +19,35 @@ from alignview.store.packs import Pack
 from alignview.store.reader import Store
 
 
-def _only_sequence(blocks: Iterator[str], reading: Reading) -> tuple[str, bytes]:
-    start = next(blocks)
+def sequences(blocks: Iterator[str], reading: Reading) -> Iterator[tuple[str, bytes]]:
+    """Each header, with its residues."""
+    start = next(blocks, "")
     if genbank.looks_like(start):
         described = genbank.read(lines_of(chain([start], blocks)), reading)
-        found = [(each.name, each.residues.encode()) for each in described]
+        yield from ((each.name, each.residues.encode()) for each in described)
     elif re.match(r"(\s*[;#].*\n)*\s*>", start):
-        reading.blocks, found = map(str.encode, chain([start], blocks)), []
+        reading.blocks = map(str.encode, chain([start], blocks))
+        found: list[tuple[str, bytes]] = []
         for batch in fasta.read(reading):
-            names = (split_header(header.decode())[0] for header in batch.headers)
-            records = list(zip(names, batch.residues, strict=True))
+            records = list(zip(map(bytes.decode, batch.headers), batch.residues, strict=True))
             if batch.continues:
                 found[-1] = found[-1][0], found[-1][1] + records.pop(0)[1]
-            if len(found := found + records) > 1:
-                break
+            found += records
+            yield from found[:-1]
+            del found[:-1]
+        yield from found
     else:
         raise AlignviewError(f"{reading.name}: a reference must be FASTA or GenBank.")
+
+
+def _only_sequence(blocks: Iterator[str], reading: Reading) -> tuple[str, bytes]:
+    found = list(islice(sequences(blocks, reading), 2))
     if len(found) != 1:
         raise AlignviewError(
             f"{reading.name}: this holds several sequences, and a reference is one. "
             "If it is an alignment, open it from the library."
         )
-    return found[0]
+    return split_header(found[0][0])[0], found[0][1]
 
 
 def read(store: Store, blocks: Iterator[str], reading: Reading, _: AttachOptions) -> Pack:

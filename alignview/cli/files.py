@@ -30,6 +30,7 @@ def import_(
     from alignview.cli.output import local, refuse_same_file
     from alignview.library.importer import Source, source_at
     from alignview.library.own_store import import_to
+    from alignview.library.references import for_file
     from alignview.runtime.files import explained
     from alignview.runtime.remote import locate
     from alignview.store.reader import Store
@@ -37,6 +38,8 @@ def import_(
     target = local(output)
     refuse_same_file(file, target)
     check_readable(attachments.paths)
+    path = None if file == "-" else locate(file)
+    options = for_file(options, path, attachments.files.get("reference"))
     with explained(str(locate(file))), ExitStack() as stack:
         piped = Source("standard input", sys.stdin.buffer) if file == "-" else None
         source = piped or stack.enter_context(source_at(locate(file)))
@@ -45,7 +48,7 @@ def import_(
     store = Store(target)
     warn(store.name, store.warnings + notes)
     say(f"{target}: {store.shape[0]:,} rows, {store.shape[1]:,} columns, {store.alphabet}")
-    attach_all(store, attachments)
+    attach_all(store, attachments, options)
 
 
 @click.command()
@@ -53,13 +56,16 @@ def import_(
 @click.option("--json", "as_json", is_flag=True, help="Print the description as JSON.")
 @parameters.data_dir
 @parameters.reading()
-def info(file: str, as_json: bool, data_dir: Path | None, options: ReadOptions) -> None:
+@parameters.reference
+def info(
+    file: str, as_json: bool, data_dir: Path | None, options: ReadOptions, reference: str | None
+) -> None:
     """Describe FILE, an alignment or a store."""
     from alignview.attachments.reports import reports, summary
     from alignview.library.descriptions import describe_store
     from alignview.library.links import link_id
 
-    found = opened(file, options, data_dir)
+    found = opened(file, options, data_dir, reference)
     store = found.store
     if found.library and found.id:
         about = found.library.describe(found.id)

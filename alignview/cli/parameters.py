@@ -32,6 +32,11 @@ data_dir = click.option(
 )
 rows = click.option("--rows", metavar="1-50", help="Rows, from 1, both ends included.")
 cols = click.option("--cols", metavar="100-200", help="Columns, from 1, both ends included.")
+reference = click.option(
+    "--reference",
+    metavar="FILE|NAME",
+    help="Attach a reference, or name its row. A VCF is read against it.",
+)
 
 
 def _name_scheduler(_context: object, _parameter: object, address: str | None) -> None:
@@ -124,9 +129,7 @@ def attaching(command: Command) -> Command:
             "--metadata", metavar="TABLE", help="Attach a table with a record for each row."
         ),
         click.option("--tree", metavar="NEWICK", help="Attach a Newick or NEXUS tree."),
-        click.option(
-            "--reference", metavar="FILE|NAME", help="Attach a reference, or name its row."
-        ),
+        reference,
         click.option(
             "--annotations", metavar="GFF", help="Attach GFF3, GTF, GenBank or BED features."
         ),

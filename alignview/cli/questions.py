@@ -34,6 +34,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
             output: str | None,
             data_dir: Path | None,
             options: ReadOptions,
+            reference: str | None,
             **rest: Any,
         ) -> None:
             from alignview.cli.output import local, refuse_same_file, write
@@ -41,7 +42,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
 
             target = local(output) if output else None
             refuse_same_file(file, target)
-            store = opened(file, options, data_dir).store
+            store = opened(file, options, data_dir, reference).store
             large = store.size >= PROCESSES_FROM_CELLS
             with own_processes() if large else nullcontext():
                 matrix = viewed(store, view)
@@ -56,6 +57,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
         click.option("-o", "--output", metavar="OUT", help="Default: standard output."),
         parameters.data_dir,
         parameters.reading(format_flag),
+        parameters.reference,
         parameters.scheduler,
         open_first,
     )

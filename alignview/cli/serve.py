@@ -95,6 +95,7 @@ def _open_files(
     browser: bool,
 ) -> None:
     from alignview.library.folder import Library
+    from alignview.library.references import for_file
     from alignview.library.versions import add_file
     from alignview.runtime import cluster
     from alignview.runtime.remote import locate
@@ -120,11 +121,12 @@ def _open_files(
     last = None
     for path in map(locate, files):
         try:
+            options = for_file(options, path, attachments.files.get("reference"))
             with progress_bar(path.name) as show:
                 added = add_file(library, path, options, show, previewed)
             last, store = added.id, library.store(added.id)
             warn(path.name, store.warnings + added.notes)
-            attach_all(store, attachments)
+            attach_all(store, attachments, options)
             warn(path.name, library.left_behind(added.id, store))
         except CancelledError as error:
             say(str(error))

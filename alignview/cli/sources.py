@@ -14,14 +14,21 @@ if TYPE_CHECKING:
     from alignview.store.reader import Matrix, Store
 
 
-def opened(file: str, options: ReadOptions, data_dir: Path | None) -> "Opened":
+def opened(
+    file: str, options: ReadOptions, data_dir: Path | None, reference: str | None = None
+) -> "Opened":
+    from alignview.library.references import for_file
     from alignview.opening import open_store
     from alignview.runtime.remote import locate
 
     path = locate(file)
+    options = for_file(options, path, reference)
     with progress_bar(path.name) as listen:
         found = open_store(path, options, data_dir, listen)
     warn(found.store.name, found.warnings)
+    if reference:
+        attached = Attachments({"reference": reference}, {"encoding": options.encoding})
+        attach_all(found.store, attached, options)
     return found
 
 
@@ -59,14 +66,16 @@ def check_readable(files: list[str]) -> None:
                 path.stat()
 
 
-def attach_all(store: "Store", attachments: Attachments) -> None:
+def attach_all(store: "Store", attachments: Attachments, options: ReadOptions) -> None:
     if not attachments.files:
         return
     from alignview.alignment import Alignment
     from alignview.attachments.reports import summary
+    from alignview.library.references import attach_first_row
 
     for kind, file in attachments.files.items():
         with watching(f"Attaching the {kind}"):
-            report = Alignment(store).attach(file, kind, **attachments.options)
+            first_row = attach_first_row(store, options) if kind == "reference" else None
+            report = first_row or Alignment(store).attach(file, kind, **attachments.options)
         say(summary(report))
         warn(report["name"], report["warnings"])

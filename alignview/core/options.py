@@ -4,7 +4,8 @@ Their annotations are what OpenAPI says of them.
 """
 
 import codecs
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from alignview.core.errors import AlignviewError, quoted
@@ -27,6 +28,7 @@ FORMATS = (
     "pir",
     "xmfa",
     "maple",
+    "vcf",
 )
 FORMATS_AND_LAYOUTS = FORMATS + PHYLIP_LAYOUTS
 EXPORT_FORMATS = (
@@ -37,6 +39,8 @@ EXPORT_FORMATS = (
     "stockholm",
     "phylip",
     "nexus",
+    "maple",
+    "vcf",
     "tsv",
     "svg",
     "png",
@@ -64,6 +68,16 @@ class ReadOptions:
     encoding: Encoding = None
     #: None is the first, with a warning.
     alignment: Annotated[int | None, "Which of several alignments in the file, from 0."] = None
+    #: A VCF's reference as FASTA, two lines a sequence. It comes from a file, and is no parameter.
+    reference: str | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What goes into ids. A later option is in it only when set, so that earlier ids hold."""
+        always = (self.format, self.alphabet, self.strict, self.encoding, self.alignment)
+        if self.reference is None:
+            return always
+        return (*always, hashlib.sha256(self.reference.encode()).hexdigest())
 
     def __post_init__(self) -> None:
         check_choice("format", self.format, FORMATS_AND_LAYOUTS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from alignview.core.errors import AlignviewError, quoted
 from alignview.core.options import ExportOptions
 from alignview.core.spans import Box
-from alignview.export import clustal, fasta, nexus, phylip, stockholm, tables
+from alignview.export import clustal, fasta, maple, nexus, phylip, stockholm, tables, vcf
 from alignview.export.block import Block
 from alignview.store.reader import Matrix, Store
 
@@ -19,6 +19,8 @@ FILE_TYPES = {
     "stockholm": ("sto", "text/plain"),
     "phylip": ("phy", "text/plain"),
     "nexus": ("nex", "text/plain"),
+    "maple": ("maple", "text/plain"),
+    "vcf": ("vcf", "text/plain"),
     "tsv": ("tsv", "text/tab-separated-values"),
     "svg": ("svg", "image/svg+xml"),
     "png": ("png", "image/png"),
@@ -31,6 +33,8 @@ _WRITERS: dict[str, Callable[[Block], Iterator[bytes]]] = {
     "stockholm": stockholm.write,
     "phylip": phylip.write,
     "nexus": nexus.write,
+    "maple": maple.write,
+    "vcf": vcf.write,
 }
 
 

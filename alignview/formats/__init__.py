@@ -4,7 +4,19 @@ from collections.abc import Callable, Iterator
 from typing import IO
 
 from alignview.core.records import Rows, RunRows
-from alignview.formats import a3m, clustal, fasta, maple, msf, nexus, phylip, pir, stockholm, xmfa
+from alignview.formats import (
+    a3m,
+    clustal,
+    fasta,
+    maple,
+    msf,
+    nexus,
+    phylip,
+    pir,
+    stockholm,
+    vcf,
+    xmfa,
+)
 from alignview.formats.archives import plain_blocks
 from alignview.formats.checks import checked
 from alignview.formats.reading import Reading
@@ -23,12 +35,18 @@ _READERS: dict[str, Callable[[Reading], Iterator[Rows | RunRows]]] = {
     "pir": pir.read,
     "xmfa": xmfa.read,
     "maple": maple.read,
+    "vcf": vcf.read,
 }
 
 
-def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows | RunRows]:
+def format_of(stream: IO[bytes], reading: Reading) -> str:
+    """Leaves the reading's blocks at the format's first line."""
     reading.blocks = text_blocks(plain_blocks(stream, reading), reading, END_OF_ENTRY)
-    kind = reading.findings.format = sniff(reading).split("-")[0]
+    return sniff(reading).split("-")[0]
+
+
+def read_rows(stream: IO[bytes], reading: Reading) -> Iterator[Rows | RunRows]:
+    kind = reading.findings.format = format_of(stream, reading)
     reader = fasta.read if reading.options.format == "fasta" else _READERS[kind]
     if reader is not a3m.read:
         reading.blocks = map(_without_entry_ends, reading.blocks)

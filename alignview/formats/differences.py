@@ -14,7 +14,7 @@ from alignview.core.spans import Span
 BATCH_WORDS = 1 << 19
 #: Rows too wide for runs are handed on in pieces of this many cells.
 PIECE_CELLS = 2 << 20
-NO_RUNS = Listed(*np.empty((3, 0), np.int64), np.empty(0, np.uint8))
+NO_RUNS = Listed(np.arange(0), np.arange(0), np.arange(0), np.empty(0, np.uint8))
 _SPELT_OUT = ~np.isin(np.arange(256), list(runs.FILLERS))
 
 

@@ -10,10 +10,6 @@ _MAPPED = (
     "which holds reads mapped to a reference. Make an alignment of it first, "
     "for example with 'gofasta sam toMultiAlign'."
 )
-_VARIANTS = (
-    "which lists variants. Make a sequence for each sample first, "
-    "for example with 'bcftools consensus'."
-)
 _CONVERT = "which holds unaligned records. Save them as FASTA and align them first."
 _PLAIN = "Save the alignment in it as plain text, and open that."
 _UNPACK = "Unpack it, and open the alignment alone."
@@ -22,7 +18,7 @@ TREE = "a tree, which holds no sequences. Open the alignment that it was built f
 _BINARY = [
     (rb"BAM\x01", f"BAM, {_MAPPED}"),
     (rb"CRAM[\x01-\x04]", f"CRAM, {_MAPPED}"),
-    (rb"BCF\x02", f"BCF, {_VARIANTS}"),
+    (rb"BCF\x02", "BCF. Turn it into VCF first, with 'bcftools view'."),
     (rb"\xd0\xcf\x11\xe0", f"a Word or Excel document. {_PLAIN}"),
     (rb"%PDF-", f"a PDF document. {_PLAIN}"),
     (rb"\x89HDF", "HDF5. An alignview store opens only from an uncompressed file."),
@@ -33,7 +29,6 @@ _BINARY = [
 _TEXT = [
     (rb"@(HD|SQ|RG|PG|CO)\t|[^\t\n>]+\t\d+\t\S+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])", f"SAM, {_MAPPED}"),
     (rb"@.*\n(?:[A-Za-z.*-]+\n)+\+", f"FASTQ, which holds unaligned reads. {_ALIGN}"),
-    (rb"##fileformat=VCF|#CHROM\tPOS", f"VCF, {_VARIANTS}"),
     (rb"##gff-version", "GFF, which annotates sequences. Open the alignment itself."),
     (rb"##maf", "MAF, which holds many separate blocks. Convert one to FASTA first."),
     (rb"LOCUS {2,}\S|LOCUS +\S+ +\d+ (bp|aa)", f"GenBank, {_CONVERT}"),

@@ -36,7 +36,6 @@ _INNER_BLANKS = re.compile(rb"(?m)^([^>\s])[ \t]+(\d+[ \t]?)[ \t]*")
 def read(reading: Reading) -> Iterator[Rows | RunRows]:
     header, guide, line = _reference(reading)
     yield from batches(guide, [header], NO_RUNS)
-    listed = NO_RUNS
     for text in _whole_samples(reading, _LONGEST_ENTRY * len(guide) + 16 * PIECE_BYTES):
         piece = _Piece(text, line, reading)
         if len(piece.malformed):
@@ -45,11 +44,7 @@ def read(reading: Reading) -> Iterator[Rows | RunRows]:
         listed = piece.listed(len(guide))
         yield from batches(guide, piece.headers(), listed)
         line += piece.count
-    if reading.ends_mid_line and len(listed.lines):
-        reading.findings.warn(
-            f"Line {line - 1:,} has no line end, so the file may be cut short, and its last "
-            "sample wrong. Check that it was saved whole."
-        )
+    reading.doubt_open_end()
     reading.found_alignments(1)
 
 

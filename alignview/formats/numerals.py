@@ -24,7 +24,8 @@ def _word_before(text: bytes, ends: Array) -> tuple[Array, Array]:
     words = every[ends - 8]
     words ^= ord("0") * _EACH
     # The top bit of each byte that is no digit, and then of each byte before one.
-    others = words + (0x80 - 10) * _EACH
+    others = words & 0x7F * _EACH
+    others += (0x80 - 10) * _EACH
     others |= words
     others &= 0x80 * _EACH
     for shift in (8, 16, 32):

@@ -65,6 +65,14 @@ class Reading:
                 "Choose another with --alignment."
             )
 
+    def doubt_open_end(self) -> None:
+        """For formats in which the start of a line would be read as a whole one."""
+        if self.ends_mid_line:
+            self.findings.warn(
+                "The last line has no line end, so the file may be cut short. "
+                "Check that it was saved whole."
+            )
+
     def add_track(self, name: bytes, values: bytes) -> None:
         tracks, label = self.findings.tracks, name[:80].decode(errors="replace")
         if label in tracks or len(tracks) < MOST_TRACKS:

@@ -13,6 +13,7 @@ from alignview.formats.reading import Reading
 HEAD_BYTES = 1 << 18
 MOST_TITLE_LINES = 2000
 _STARTS = {
+    "vcf": re.compile(rb"(?i)\s*(##fileformat=VCF|#CHROM[\s,;]+POS|##(contig|INFO|FORMAT)=<)"),
     "pir": re.compile(rb"\s*>(P1|F1|D[LC1]|R[LC1]|N[13]|XX);"),
     "fasta": re.compile(rb"\s*>"),
     "stockholm": re.compile(rb"(?i)\s*#\s*STOCKHOLM\s+\d|#=G[FS]\s"),
@@ -80,7 +81,7 @@ def _find_start(lines: list[bytes], reading: Reading) -> tuple[str, int]:
     else:
         cause = (
             f"{quoted(lines[first].strip(), 30)} does not start an alignment. alignview reads "
-            "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR, XMFA and MAPLE."
+            "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR, XMFA, MAPLE and VCF."
         )
     raise reading.fault(f"line {first + 1}", cause)
 

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,11 +13,13 @@ from alignview.library.folder import Library
 from alignview.library.importer import Import, Listener, Progress, Source
 from alignview.library.jobs import OwnJob, live_jobs
 from alignview.library.origins import Origin
+from alignview.library.references import attach_given
 from alignview.runtime import gate, held
 from alignview.runtime.files import explained, publish, write_json
 from alignview.runtime.limits import variable
 from alignview.runtime.workspace import RESUME, Workspace
 from alignview.store.reader import SIGNATURE, Store
+from alignview.store.sidecar import extras_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,6 +130,19 @@ def enter(library: Library, job: OwnJob, draft: Path, origin: Origin | None = No
     finally:
         with suppress(OSError):
             lock.unlink()
+
+
+def enter_upload(library: Library, job: OwnJob, draft: Path, options: ReadOptions) -> None:
+    """A reference that came with it is attached before anyone can see the store."""
+    home = library.file(job.id, "h5")
+    if options.reference:
+        with closing(Store(draft, job.name, library.root, home)) as new:
+            try:
+                attach_given(new, options)
+            except AlignviewError:
+                shutil.rmtree(extras_of(home), ignore_errors=True)
+                raise
+    enter(library, job, draft)
 
 
 def sound_store(library: Library, alignment_id: str) -> Store | None:

@@ -11,7 +11,7 @@ from dataclasses import asdict
 
 from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
-from alignview.library.adding import drafted, enter, running, sound_store
+from alignview.library.adding import drafted, enter_upload, running, sound_store
 from alignview.library.folder import Library
 from alignview.library.importer import Source
 from alignview.library.jobs import OwnJob, live_jobs
@@ -70,7 +70,8 @@ def _work(library: Library, job: OwnJob) -> None:
             upload = job.scratch / UPLOAD
             source = Source(job.name, stack.enter_context(upload.open("rb")), upload.stat().st_size)
         try:
-            enter(library, job, drafted(library, job, source, ReadOptions(**order["options"])))
+            options = ReadOptions(**order["options"])
+            enter_upload(library, job, drafted(library, job, source, options), options)
         except RuntimeError as error:
             if "interpreter shutdown" in str(error):
                 # That is no failure. The thread ends with its process, and the folder stays.

@@ -5,7 +5,7 @@ import os
 import secrets
 import time
 from contextlib import suppress
-from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import chain
 from pathlib import Path
 
@@ -33,14 +33,14 @@ def address_of(path: Path | Remote) -> str:
 def file_id(path: Path | Remote, options: ReadOptions) -> str:
     """The same for as long as nothing touches the file. Its first import gets this id."""
     if isinstance(path, Remote):
-        return id_of(path.url, path.version, astuple(options)) if path.version else new_id()
+        return id_of(path.url, path.version, options.identity) if path.version else new_id()
     with explained(str(path)):
         status = path.stat()
     if not path.is_file():
         return new_id()
     # The change time catches an edit whose modification time was set back.
     version = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    return id_of(address_of(path), version, astuple(options))
+    return id_of(address_of(path), version, options.identity)
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +71,7 @@ class Claim:
             source, names = address_of(path), [address_of(path), os.path.abspath(path)]  # noqa: PTH100
         else:
             source, names = str(path), [seen_as] * 2  # A pipe has no versions.
-        lineage, alias = (id_of(name, astuple(options)) for name in names)
+        lineage, alias = (id_of(name, options.identity) for name in names)
         return cls(source, lineage, alias, seen_as, time.time())
 
 

@@ -4,7 +4,8 @@
     thing: Annotated[Thing, From(provider)]                 made by a function or a dataclass,
                                                             whose own signature is read alike
 
-A tuple among the annotations lists choices that the provider checks itself.
+A tuple among the annotations lists choices that the provider checks itself. What can be given
+only by keyword is not taken from the request.
 """
 
 import inspect
@@ -86,6 +87,8 @@ _PARSERS: dict[type, tuple[Callable[[str], object], str]] = {
 def parameters_of(function: Function) -> list[Parameter]:
     found = []
     for argument, declared in inspect.signature(function).parameters.items():
+        if declared.kind is declared.KEYWORD_ONLY:
+            continue
         kind, *notes = get_args(declared.annotation)
         by_type = {type(note): note for note in notes}
         parameter = Parameter(

@@ -16,8 +16,8 @@ export class Upload {
   cancelled = false;
   #request = new XMLHttpRequest();
 
-  /** @param {string} base @param {File} file @param {Query} options */
-  constructor(base, file, options) {
+  /** @param {string} base @param {File} file @param {Query} options @param {File} [reference] */
+  constructor(base, file, options, reference) {
     this.file = file;
     const request = this.#request;
     /** Resolves to the error, or to "" when all went well or it was cancelled. @type {Promise<string>} */
@@ -30,8 +30,15 @@ export class Upload {
     const query = { ...options, name: file.name, id: this.id };
     request.open("POST", withQuery(`${base}/api/alignments`, query));
     request.responseType = "json";
-    request.setRequestHeader("Content-Type", "application/octet-stream");
-    request.send(file);
+    if (reference) {
+      const form = new FormData();
+      form.append("reference", reference);
+      form.append("file", file);
+      request.send(form);
+    } else {
+      request.setRequestHeader("Content-Type", "application/octet-stream");
+      request.send(file);
+    }
   }
 
   #refused() {
@@ -56,9 +63,9 @@ export class Uploads {
     });
   }
 
-  /** @param {File} file @param {Query} options */
-  start(file, options) {
-    const upload = new Upload(this.#base, file, options);
+  /** @param {File} file @param {Query} options @param {File} [reference] */
+  start(file, options, reference) {
+    const upload = new Upload(this.#base, file, options, reference);
     this.running.set(upload.id, upload);
     upload.ended.then(() => this.running.delete(upload.id));
     return upload;

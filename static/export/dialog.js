@@ -18,6 +18,8 @@ const FORMATS = [
   ["stockholm", "Stockholm"],
   ["phylip", "PHYLIP"],
   ["nexus", "NEXUS"],
+  ["maple", "MAPLE"],
+  ["vcf", "VCF"],
   ["tsv", "Column statistics (TSV)"],
   ["svg", "Figure (SVG)"],
   ["png", "Figure (PNG)"],

@@ -98,7 +98,7 @@ export class LibraryPage {
       el(
         "p",
         { class: "hint" },
-        "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR or XMFA, plain or compressed",
+        "FASTA, A2M, A3M, Clustal, Stockholm, PHYLIP, NEXUS, MSF, PIR, XMFA, MAPLE or VCF, plain or compressed",
       ),
       el(
         "div",
@@ -152,9 +152,10 @@ export class LibraryPage {
   /** One after another, so that many files do not pass the limit on imports. @param {File[]} files */
   async #add(files) {
     const { api, uploads, go } = this.#host;
+    const reference = this.#options.reference();
     this.#notices.clear("upload");
     for (const [index, file] of files.entries()) {
-      const upload = uploads?.start(file, this.#options.query());
+      const upload = uploads?.start(file, this.#options.query(), reference);
       if (!upload) return;
       this.#awaited = files.length === 1 ? upload.id : "";
       this.#refresh();

@@ -3,7 +3,7 @@
 import { checkbox, el, field, select } from "../core/dom.js";
 
 const FORMATS = [
-  ..."fasta a2m a3m clustal stockholm phylip nexus msf pir xmfa maple".split(" "),
+  ..."fasta a2m a3m clustal stockholm phylip nexus msf pir xmfa maple vcf".split(" "),
   ...["relaxed", "strict"].flatMap((names) => [
     `phylip-${names}-interleaved`,
     `phylip-${names}-sequential`,
@@ -22,6 +22,8 @@ export function readingOptions() {
   const encoding = el("input", { placeholder: "Detect" });
   const alignment = el("input", { type: "number", min: 1, placeholder: "1" });
   const strict = checkbox();
+  const reference = el("input", { type: "file" });
+  const referenceField = field("Reference, for VCF", reference);
   const fields = el(
     "div",
     { class: "options" },
@@ -31,8 +33,15 @@ export function readingOptions() {
     field("Alignment", alignment),
     field("Strict: refuse unequal rows", strict),
   );
+  // Until it is asked for, the page has one file input, which is what scripts look for.
+  const summary = el(
+    "summary",
+    { onclick: () => fields.prepend(referenceField) },
+    "Reading options",
+  );
   return {
-    element: el("details", {}, el("summary", {}, "Reading options"), fields),
+    element: el("details", {}, summary, fields),
+    reference: () => reference.files?.[0],
     query: () => ({
       format: format.value,
       alphabet: alphabet.value,

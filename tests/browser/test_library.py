@@ -43,6 +43,20 @@ def test_upload_paste_drop_example_and_delete(start_server, new_screen, write):
     expect(page.locator(".list")).not_to_contain_text("mine.fa")
 
 
+def test_a_vcf_is_uploaded_with_its_reference_and_exported(start_server, new_screen, write):
+    server, screen = start_server(), new_screen()
+    page, columns = screen.page, "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b"
+    page.goto(server.url)
+    page.get_by_text("Reading options").click()
+    page.get_by_label("Reference, for VCF").set_input_files(write(">r\nACGTACGT\n"))
+    vcf = f"{columns}\nr 2 . C T . . . GT 0 1\n".replace(" ", "\t")
+    page.locator("input[type=file][multiple]").set_input_files(write(vcf, "calls.vcf"))
+    expect(page.locator(".status")).to_contain_text("3 rows × 8 columns, DNA")
+    screen.settled().click("Export")
+    page.get_by_role("dialog").get_by_label("Format").select_option("vcf")
+    expect(page.get_by_role("dialog")).to_contain_text("A VCF does not hold its reference, 'r'")
+
+
 def test_the_first_rows_show_during_an_import_and_the_view_keeps_its_place(
     start_server, new_screen, tmp_path
 ):

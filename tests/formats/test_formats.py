@@ -262,7 +262,7 @@ def test_names_keep_their_blanks_and_their_code_page(load):
         ("@HD\tVN:1.6\n", "SAM"),
         ("r1\t0\tchr1\t5\t60\t4M\t*\t0\t0\tACGT\tIIII\n", "SAM"),
         (gzip.compress(b"BAM\x01" + bytes(40), mtime=0), "BAM"),
-        ("##fileformat=VCFv4.2\n", "VCF"),
+        ("##fileformat=VCFv4.2\n", "#CHROM line"),
         ("LOCUS       X  4 bp\n", "GenBank"),
         ("((a:1,b:2),c);\n", "a tree"),
         ("#NEXUS\nbegin trees;\ntree t = (a,b);\nend;\n", "a tree"),

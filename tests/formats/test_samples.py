@@ -20,7 +20,9 @@ def table(name):
 
 
 @pytest.mark.parametrize(
-    "entry", [e for e in table("manifest.tsv") if e["rows"]], ids=lambda e: e["file"]
+    "entry",
+    [e for e in table("manifest.tsv") + table("manifest_extra.tsv") if e["rows"]],
+    ids=lambda e: e["file"],
 )
 def test_a_real_alignment_has_its_known_shape_and_rows(load, samples, entry):
     alignment, digest = load(samples / entry["file"]), hashlib.sha256()

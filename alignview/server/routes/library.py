@@ -12,10 +12,11 @@ from alignview.library.descriptions import Description
 from alignview.library.folder import ID, Library
 from alignview.library.importer import Source
 from alignview.library.origins import id_of, new_id
+from alignview.library.references import with_reference
 from alignview.server.declaring import From, route
 from alignview.server.parameters import AlignmentId
 from alignview.server.service import service
-from alignview.server.uploads import Upload
+from alignview.server.uploads import AlignmentUpload
 
 routes = Blueprint("library", __name__, url_prefix="/api/alignments")
 
@@ -49,26 +50,29 @@ def delete(alignment_id: AlignmentId) -> tuple[str, int]:
 
 @route(routes, "POST ", writes=True, statuses=(201, 202))
 def add(
-    upload: Upload,
+    upload: AlignmentUpload,
     options: Annotated[ReadOptions, From(ReadOptions)],
     wait: Annotated[bool, "With false, answer 202 once the bytes are in."] = True,
     id_: Annotated[str | None, "16 hexadecimal digits of your choice, to follow it by."] = None,
     from_: Annotated[str | None, "An alignment to copy with another alphabet. No body."] = None,
 ) -> tuple[Description, int, dict[str, str]]:
-    """Import an alignment file, or take in a store."""
+    """Import an alignment file, or take in a store. A form's `reference` goes before `file`."""
     library = service().library
     if from_:
         store = library.store(from_)
         alignment_id, source = id_of(from_, options.alphabet), Source(store.name, store)
     else:
         alignment_id = _chosen_id(library, new_id() if id_ is None else id_)
-        source = Source(*upload(), request.content_length)
+        name, stream, reference = upload()
+        options = with_reference(options, *reference) if reference else options
+        source = Source(name, stream, request.content_length)
     if not _exists(library, alignment_id):
         job = adding.begin(library, alignment_id, source.name, limited=True)
         if wait:
             # A browser may never read the answer to an upload that is cut off, so it can ask.
             with adding.running(library, job, keep_failure=id_ is not None):
-                adding.enter(library, job, adding.drafted(library, job, source, options))
+                draft = adding.drafted(library, job, source, options)
+                adding.enter_upload(library, job, draft, options)
         else:
             background.accept(library, job, source, options, from_ or None)
     where = {"Location": url_for(".describe", alignment_id=alignment_id)}
