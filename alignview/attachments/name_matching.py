@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
@@ -241,20 +241,25 @@ class NameIndex:
         is_spare[found] = False
         rules, ambiguous = {"exact": self.rows - len(lacking)}, np.zeros(len(found), bool)
 
-        @cache
-        def entry_keys(spelling: Spelling) -> Array:
-            return _keys(spelling, texts.blocks())
+        waiting, kept = self._rules(lacking, texts.take(is_spare[:-1])), dict[Spelling, Array]()
 
-        for rule in self._rules(lacking, texts.take(is_spare[:-1])):
-            if not len(lacking) or not is_spare.any():
-                break
+        def entry_keys(spelling: Spelling) -> Array:
+            """Kept only while a later rule needs them."""
+            keys = kept.pop(spelling) if spelling in kept else _keys(spelling, texts.blocks())
+            if any(later.of_entry is spelling for later in waiting):
+                kept[spelling] = keys
+            return keys
+
+        while waiting and len(lacking) and is_spare.any():
+            rule = waiting.pop(0)
             wanted = _keys(rule.of_row, self._blocks(rule.whole, lacking))
             every = entry_keys(rule.of_entry)
             fitting = np.flatnonzero(_among(every, np.sort(wanted)) & is_first)
-            if not len(fitting):
+            keys, first, counts = np.unique(every[fitting], return_index=True, return_counts=True)
+            del every
+            if not len(keys):
                 rules.setdefault(rule.label, 0)
                 continue
-            keys, first, counts = np.unique(every[fitting], return_index=True, return_counts=True)
             near = _among(wanted, keys)
             rows, places = lacking[near], np.searchsorted(keys, wanted[near])
             entries = fitting[first[places]]
