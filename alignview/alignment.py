@@ -22,6 +22,7 @@ from alignview.core.residues import Array, Cells, ColumnStats, consensus_of
 from alignview.core.spans import Box, Span
 from alignview.mutations import amino_acids, comparison, row_changes
 from alignview.mutations.codons import of_feature, of_frame
+from alignview.mutations.tally import tallied_changes
 from alignview.rulebook import RULEBOOK
 from alignview.runtime import memory
 from alignview.runtime.files import explained
@@ -287,7 +288,7 @@ class Alignment:
         self, feature: str | int, *, reference: int | None = None, code: int | None = None
     ) -> list[Record]:
         """Each change in a feature, such as S:D614G, with the number of rows that have it."""
-        return amino_acids.tallied_changes(
+        return tallied_changes(
             self._matrix,
             of_feature(self._store, feature, self._reference(reference), code),
         )

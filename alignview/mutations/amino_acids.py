@@ -1,9 +1,7 @@
 """Amino-acid changes from a reference: one comparison for a row, a gene's list and the page."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +10,15 @@ from alignview.attachments.genes.features import genes
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
 from alignview.mutations.codons import Codons, of_feature
-from alignview.mutations.translation import CHANGED, SAME, SYNONYMOUS, UNKNOWN, Translation
-from alignview.store.reader import Matrix, Store
-from alignview.store.scan import scan_rows
+from alignview.mutations.translation import (
+    CHANGED,
+    SAME,
+    SYNONYMOUS,
+    UNKNOWN,
+    Translation,
+    translate_singly,
+)
+from alignview.store.reader import Store
 
 #: By byte. No change is named to or from an amino acid that is not certain.
 _UNCERTAIN = np.isin(np.arange(256), list(b"XBZJ"))
@@ -29,7 +33,8 @@ class Change(NamedTuple):
     col_end: int
 
     def record(self) -> dict[str, Any]:
-        return {key: value for key, value in self._asdict().items() if key != "slot"}
+        _, name, kind, start, end = self
+        return {"name": name, "kind": kind, "col_start": start, "col_end": end}
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,13 +63,20 @@ def _spanning(codons: Codons, start: int, end: int | None) -> tuple[int, int]:
     return int(cols.min()), int(cols.max()) + 1
 
 
-def _substitution(codons: Codons, at: int, now: int) -> Change:
-    was = int(codons.expected.letters[0, at])
-    kind = "deletion" if now == GAP else "insertion" if was == GAP else "non-synonymous"
-    name = f"{codons.name}:{chr(was)}{codons.first_number + at}{chr(now)}"
-    return Change(
-        2 * at + 1, name, "synonymous" if was == now else kind, *_spanning(codons, at, at + 1)
-    )
+def substitutions(codons: Codons, at: Array, letters: Array) -> list[Change]:
+    """The changes that put these letters in these codons."""
+    cols, gene, first = codons.cols[at], codons.name, codons.first_number
+    table = [at, codons.expected.letters[0, at], letters, cols.min(axis=1), cols.max(axis=1) + 1]
+    return [
+        Change(2 * index + 1, f"{gene}:{was:c}{first + index}{now:c}", _kind(was, now), start, end)
+        for index, was, now, start, end in zip(*(part.tolist() for part in table), strict=True)
+    ]
+
+
+def _kind(was: int, now: int) -> str:
+    if was == now:
+        return "synonymous"
+    return "deletion" if now == GAP else "insertion" if was == GAP else "non-synonymous"
 
 
 def _others(codons: Codons, ours: Translation, cols: Array) -> Iterator[tuple[int, Change]]:
@@ -108,51 +120,26 @@ def compare(codons: Codons, translated: tuple[Translation, Array]) -> Comparison
     )
 
 
+def compare_singly(codons: Codons, at: Array, found: Array) -> Comparison:
+    """One line, of codons found at these indices where no indel reaches."""
+    ours, whole = translate_singly(found[None], at, codons.rules), codons.expected
+    theirs = Translation(whole.letters[:, at], whole.codons[:, at], whole.states[:, at])
+    return Comparison(ours.letters, _kinds(ours, theirs), [])
+
+
 def row_changes(store: Store, row: int, reference: int | None) -> Iterator[dict[str, Any]]:
     """A row's changes in every protein, apart from the synonymous."""
     names = set()
     for index in genes(store).proteins if store.alphabet != "protein" else []:
         codons = of_feature(store, index, reference, None)
         found = compare(codons, codons.translate(np.array([row])))
-        changed = np.flatnonzero(found.kinds[0] == CHANGED).tolist()
-        changes = [_substitution(codons, at, int(found.letters[0, at])) for at in changed]
+        changed = np.flatnonzero(found.kinds[0] == CHANGED)
+        changes = substitutions(codons, changed, found.letters[0, changed])
         for change in sorted(changes + [change for _, change in found.others]):
             # In attachments of format 1, proteins may share a name.
             if change.name not in names:
                 names.add(change.name)
                 yield change.record()
-
-
-def _changes(codons: Codons, _: Store, rows: Array) -> Counter[Change | int]:
-    """A substitution is counted as a number, of its codon and its letter."""
-    tally = Counter[Change | int]()
-    for piece in Span(0, len(rows)).pieces(max(256, (1 << 20) // max(1, codons.cols.size))):
-        found = compare(codons, codons.translate(rows[piece.slice]))
-        lines, places = np.nonzero((found.kinds == CHANGED) | (found.kinds == SYNONYMOUS))
-        keys, counts = np.unique(places * 256 + found.letters[lines, places], return_counts=True)
-        tally.update(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
-        tally.update(change for _, change in found.others)
-    return tally
-
-
-def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
-    """Every change in these codons among a view's rows, commonest first."""
-    store, total = matrix.base, Counter[Change | int]()
-    rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0])))
-    cols = Span(int(codons.cols.min(initial=store.shape[1])), int(codons.cols.max(initial=0)) + 1)
-    for _, more in scan_rows(
-        store, partial(_changes, codons), rows, cols if len(codons) else Span(0, 0)
-    ):
-        total.update(more)
-    # One insertion may lie in different columns in different rows.
-    by_name: dict[str, Change] = {}
-    counts = Counter[str]()
-    for key, count in total.most_common():
-        change = _substitution(codons, *divmod(key, 256)) if isinstance(key, int) else key
-        by_name.setdefault(change.name, change)
-        counts[change.name] += count
-    ranked = sorted(by_name.values(), key=lambda change: (-counts[change.name], change))
-    return [change.record() | {"rows": counts[change.name]} for change in ranked]
 
 
 def translations(codons: Codons, rows: Array) -> Iterator[str]:

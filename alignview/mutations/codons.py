@@ -50,6 +50,11 @@ class Codons:
         return self._columns(np.concatenate([np.empty(0, np.int64), *parts])).reshape(-1, 3)
 
     @cached_property
+    def hull(self) -> Span:
+        """From the leftmost of those columns to the rightmost."""
+        return Span(int(self.cols.min()), int(self.cols.max()) + 1) if len(self) else Span(0, 0)
+
+    @cached_property
     def expected(self) -> Translation:
         """The reference's translation."""
         if not self.carrier or self.carrier is self.reference:
@@ -62,13 +67,13 @@ class Codons:
 
         return self._translated(read, [sequence.insertion_text()], guide)[0]
 
+    def reader(self, rows: Array) -> Reader:
+        return lambda chosen, cols: gather(self.store, rows[chosen], cols)
+
     def translate(self, rows: Array) -> tuple[Translation, Array]:
         """The translation of the store's rows, and the column of each of its places."""
-
-        def read(chosen: Array, cols: Array) -> Cells:
-            return gather(self.store, rows[chosen], cols)
-
-        return self._translated(read, self.store.insertion_texts(rows), self.expected.letters[0])
+        insertions = self.store.insertion_texts(rows)
+        return self._translated(self.reader(rows), insertions, self.expected.letters[0])
 
     def _translated(
         self, read: Reader, insertions: list[bytes], guide: Cells | None

@@ -33,6 +33,17 @@ def _first_residues(read: Reader, lines: Array, start: int, end: int) -> Array:
     return found
 
 
+def sequenced_to(read: Reader, lines: Array, edge: int, outer: int, inner: int) -> Array:
+    """For lines with a gap at an edge: the column, from there inwards, where they are sequenced.
+
+    It is the edge itself if a residue lies further out. `outer` and `inner` are never reached.
+    """
+    found = np.full(len(lines), edge)
+    bare = _first_residues(read, lines, edge, outer) == outer
+    found[bare] = _first_residues(read, lines[bare], edge, inner)
+    return found
+
+
 def unsequenced_cells(read: Reader, bases: Cells, cols: Array, width: int) -> Array:
     """Gaps before a row's first residue or after its last. Only a gap at an edge is followed."""
     found, low, high = np.zeros(bases.shape, bool), int(cols.min()), int(cols.max())
@@ -41,6 +52,5 @@ def unsequenced_cells(read: Reader, bases: Cells, cols: Array, width: int) -> Ar
         (high, width, low - 1, np.greater),
     ]:
         lines = np.flatnonzero((bases[:, cols == edge] == 0).all(axis=1))
-        lines = lines[_first_residues(read, lines, edge, outer) == outer]
-        found[lines] |= beyond(cols, _first_residues(read, lines, edge, inner)[:, None])
+        found[lines] |= beyond(cols, sequenced_to(read, lines, edge, outer, inner)[:, None])
     return found & (bases == 0) if found.any() else found

@@ -4,6 +4,8 @@ A row's gaps and insertions are sorted into slots: slot 2c is what lies before c
 2c + 1 the codon itself. An indel is a run of touched slots that ends when the frame is restored.
 If it passes over a whole codon, or never ends, it is a frameshift. Otherwise its bases are
 translated together and shared out among its codons. All rows are worked on at once.
+
+`codon_runs.py` relies on this: bases matter to other codons only in the slots that are touched.
 """
 
 from dataclasses import dataclass, field
@@ -13,6 +15,7 @@ import numpy as np
 
 from alignview.attachments.genes.genetic_code import ANY_BASE, ANY_CODON, UNSURE, codons_of
 from alignview.core.residues import GAP, Array, Cells
+from alignview.core.runs import spread
 
 SAME, SYNONYMOUS, CHANGED, UNKNOWN, SHIFTED, UNSEQUENCED = range(6)
 
@@ -55,16 +58,24 @@ class Rules:
     shifts: bool
 
 
-def _ranges(starts: Array, sizes: Array) -> tuple[Array, Array]:
-    """Several ranges end to end: which each entry is of, and its value."""
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    return owners, np.arange(len(owners)) + (starts - (np.cumsum(sizes) - sizes))[owners]
+def _owners(sizes: Array) -> Array:
+    """Which range each entry of a `spread` is of."""
+    return np.repeat(np.arange(len(sizes)), sizes)
 
 
 def _restarted_sums(values: Array, starts: Array) -> Array:
     """Cumulative sums that start anew wherever `starts` is true."""
     sums = np.cumsum(values)
     return np.asarray(sums - (sums - values)[starts][np.cumsum(starts) - 1])
+
+
+def translate_singly(codons: Array, at: Array, rules: Rules) -> Translation:
+    """Lines of codons, each as it reads away from any indel. `at` has their indices in the gene."""
+    letters = rules.table.take(codons)
+    for index, codon, letter in rules.exceptions:
+        there = np.flatnonzero(at == index)
+        letters[:, there] = np.where(codons[:, there] == codon, ord(letter), letters[:, there])
+    return Translation(letters, codons, np.zeros(codons.shape, np.uint8))
 
 
 def translate(
@@ -84,9 +95,7 @@ def translate(
     bases[ragged] = np.where(beyond, ANY_BASE * own, bases[ragged])
 
     codons = codons_of(bases if len(places) == len(own) else bases[:, places])
-    found = Translation(rules.table.take(codons), codons, np.zeros(codons.shape, np.uint8))
-    for at, codon, letter in rules.exceptions:
-        found.letters[codons[:, at] == codon, at] = ord(letter)
+    found = translate_singly(codons, np.arange(codons.shape[1]), rules)
     _mend_indels(found, bases, own, rules, guide)
 
     shape = (len(ragged), codons.shape[1], 3)
@@ -155,7 +164,7 @@ def _translate_indels(
     """`spans` has the line, first slot and end of each indel that keeps the frame."""
     lines, low, high = spans
     begins, ends = np.searchsorted(slots, low), np.searchsorted(slots, high)
-    indels, places = _ranges(begins, ends - begins)
+    indels, places = _owners(ends - begins), spread(begins, ends - begins)
     present = bases[lines[indels], places] > 0
     indels, places = indels[present], places[present]
     letters = rules.table.take(codons_of(bases[lines[indels], places]))
@@ -188,10 +197,10 @@ def _share_out(
     guide: Cells | None,
 ) -> Array:
     """Give each indel's letters to its codons, and say how many went before what is left over."""
-    indels, codons = _ranges(starts, ends - starts)
+    indels, codons = _owners(ends - starts), spread(starts, ends - starts)
     found.letters[lines[indels], codons], found.codons[lines[indels], codons] = GAP, ANY_CODON
     placed, offsets = np.minimum(counts, ends - starts), np.cumsum(counts) - counts
-    indels, steps = _ranges(np.zeros_like(placed), placed)
+    indels, steps = _owners(placed), spread(np.zeros_like(placed), placed)
     early = offsets[indels] + steps, starts[indels] + steps
     late = (offsets + counts - placed)[indels] + steps, (ends - placed)[indels] + steps
     splits = np.zeros(len(lines), np.int64)

@@ -7,8 +7,8 @@ from flask import Blueprint
 from alignview.alignment import Alignment
 from alignview.core.spec import Part
 from alignview.mutations import comparison
-from alignview.mutations.amino_acids import tallied_changes
 from alignview.mutations.codons import of_feature
+from alignview.mutations.tally import tallied_changes
 from alignview.rulebook import RULEBOOK
 from alignview.server.declaring import ALIGNMENT, route
 from alignview.server.parameters import Limit, Reference, Shown, Stored, index, json_body, limited

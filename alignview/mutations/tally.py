@@ -1,0 +1,150 @@
+"""Counts a gene's amino-acid changes among many rows.
+
+Of rows that have the same indels, one model is translated and counted for all. That is then put
+right codon by codon: each row's own codons are added, and the model's are taken away as often.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from alignview.attachments.genes.genetic_code import ANY_CODON
+from alignview.core.residues import Array
+from alignview.core.runs import Runs
+from alignview.core.spans import Span
+from alignview.mutations.amino_acids import (
+    Change,
+    Comparison,
+    compare,
+    compare_singly,
+    substitutions,
+)
+from alignview.mutations.codon_runs import CODON_BITS, CODON_MASK, CodonRuns, codon_runs
+from alignview.mutations.codons import Codons
+from alignview.mutations.translation import CHANGED, SYNONYMOUS
+from alignview.store.pieces import bands_of, pieces
+from alignview.store.reader import Matrix, Store
+from alignview.store.scan import scan_rows
+
+#: Cells that are translated at a time, unless they are fewer than a band's.
+BATCH_CELLS = 1 << 20
+BATCH_ROWS = 256
+
+
+class Tally(NamedTuple):
+    #: Substitutions, as a codon's index × 256 + its letter.
+    keys: Array
+    counts: Array
+    others: Counter[Change]
+
+
+def _summed(tallies: Iterable[Tally]) -> Tally:
+    keys, counts, others = np.empty(0, np.int64), np.empty(0, np.int64), Counter[Change]()
+    for more in tallies:
+        keys, places = np.unique(np.r_[keys, more.keys], return_inverse=True)
+        counts = np.bincount(places, np.r_[counts, more.counts]).astype(np.int64)
+        others.update(more.others)
+    return Tally(keys[counts != 0], counts[counts != 0], others)
+
+
+def _batches(codons: Codons, count: int) -> Iterable[Span]:
+    return Span(0, count).pieces(max(BATCH_ROWS, BATCH_CELLS // max(1, codons.cols.size)))
+
+
+def _named(found: Comparison) -> tuple[Array, Array]:
+    """The lines and places of the codons that have a change."""
+    named = np.flatnonzero((found.kinds == CHANGED) | (found.kinds == SYNONYMOUS))
+    return np.divmod(named, max(1, found.kinds.shape[1]))
+
+
+def _of_cells(codons: Codons, rows: Array) -> Iterator[Tally]:
+    for batch in _batches(codons, len(rows)):
+        found = compare(codons, codons.translate(rows[batch.slice]))
+        lines, at = _named(found)
+        keys, counts = np.unique(at * 256 + found.letters[lines, at], return_counts=True)
+        yield Tally(keys, counts, Counter(change for _, change in found.others))
+
+
+def _of_models(found: Comparison, sizes: Array) -> Tally:
+    (lines, at), others = _named(found), Counter[Change]()
+    for line, change in found.others:
+        others[change] += int(sizes[line])
+    return Tally(at * 256 + found.letters[lines, at], sizes[lines], others)
+
+
+def _correction(
+    codons: Codons, ours: CodonRuns, groups: Array, weights: Array, masked: Array
+) -> Tally:
+    """What rows have that their models do not. Codons that are marks cancel out.
+
+    `groups` has each row's line in `masked`, whose last line is for rows that are left out.
+    """
+    (lines, at, found), unknown, count = ours.singles, ours.unknown, len(codons)
+    read = ~masked.take((groups * count).take(lines) + at)
+    keys = at << CODON_BITS | found
+    modelled = np.flatnonzero(read & (weights != 1).take(lines))
+    distinct, counts = np.unique(keys.compress(read), return_counts=True)
+    keys, counts = np.r_[distinct, keys[modelled]], np.r_[counts, weights[lines[modelled]] - 1]
+
+    steps = np.zeros((len(masked), count + 1), np.int64)
+    offsets, own = groups[unknown.lines] * (count + 1), weights[unknown.lines]
+    np.add.at(steps.reshape(-1), offsets + unknown.starts, own)
+    np.subtract.at(steps.reshape(-1), offsets + unknown.ends, own)
+    covered = np.cumsum(steps, axis=1, out=steps)[:, :-1].sum(axis=0, where=~masked)
+
+    # Each of those stands in place of the guide's codon.
+    at, every = keys >> CODON_BITS, np.arange(count)
+    replaced = covered + np.bincount(at, counts, count).astype(np.int64)
+    at, counts = np.r_[at, every, every], np.r_[counts, covered, -replaced]
+    singly = compare_singly(
+        codons, at, np.r_[keys & CODON_MASK, np.full(count, ANY_CODON), ours.guide]
+    )
+    named = _named(singly)[1]
+    return Tally(at[named] * 256 + singly.letters[0, named], counts[named], Counter())
+
+
+def _of_runs(codons: Codons, rows: Array, runs: Runs) -> Iterator[Tally]:
+    ours = codon_runs(codons, rows, runs)
+    sizes = np.bincount(ours.models, minlength=len(rows))
+    yield from _of_cells(codons, rows[sizes == 1])
+    models = np.flatnonzero(sizes > 1)
+    for batch in _batches(codons, len(models)):
+        lines = models[batch.slice]
+        translated = codons.translate(rows[lines])
+        yield _of_models(compare(codons, translated), sizes[lines])
+        groups = np.full(len(rows), len(lines))
+        groups[lines] = np.arange(len(lines))
+        masked = np.r_[translated[0].states > 0, np.ones((1, len(codons)), bool)]
+        yield _correction(codons, ours, groups[ours.models], 1 - sizes, masked)
+
+
+def _of_share(codons: Codons, store: Store, rows: Array) -> Tally:
+    as_runs = np.zeros(len(rows), bool)
+    if len(codons) and not store.insertions:
+        bands = bands_of(store, rows, codons.hull)
+        as_runs = np.repeat(bands.as_runs, np.diff(bands.bounds))
+    tallies = [_summed(_of_cells(codons, rows[~as_runs]))]
+    if len(rows := rows[as_runs]):
+        parts = [piece.content for piece in pieces(store, rows, codons.hull)]
+        runs = Runs.stacked(cast("list[Runs]", parts))
+        tallies.append(_summed(_of_runs(codons, rows, runs)))
+    return _summed(tallies)
+
+
+def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
+    """Every change in these codons among a view's rows, commonest first."""
+    rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0])))
+    shares = scan_rows(matrix.base, partial(_of_share, codons), rows, codons.hull)
+    keys, counts, others = _summed(tally for _, tally in shares)
+    totals = dict(zip(substitutions(codons, *np.divmod(keys, 256)), counts.tolist(), strict=True))
+    # One insertion may lie in different columns in different rows. It gets the commonest, or else
+    # the leftmost.
+    by_name: dict[str, Change] = {}
+    for change in sorted(others, key=lambda change: (-others[change], change)):
+        first = by_name.setdefault(change.name, change)
+        totals[first] = totals.get(first, 0) + others[change]
+    ranked = sorted((-count, *change, change) for change, count in totals.items())
+    return [each[-1].record() | {"rows": -each[0]} for each in ranked]
