@@ -9,6 +9,7 @@ import math
 import os
 from collections.abc import Callable, Iterator
 from itertools import product
+from operator import mul
 from typing import Any
 
 import h5py
@@ -99,7 +100,7 @@ class Grid:
         handle, chunks = dataset.id, dataset.chunks
 
         def fetch(index: Index) -> bytes:
-            return bytes(handle.read_direct_chunk(tuple(map(int.__mul__, index, chunks)))[1])
+            return bytes(handle.read_direct_chunk(tuple(map(mul, index, chunks)))[1])
 
         grid = cls(dataset.shape, chunks, dataset.dtype, fetch, label)
         grid._id, grid._fill = handle, dataset.fillvalue
@@ -139,7 +140,7 @@ class Grid:
 
     def put(self, chunks: list[Chunk]) -> None:
         for index, data in chunks:
-            self._id.write_direct_chunk(tuple(map(int.__mul__, index, self.chunks)), data)
+            self._id.write_direct_chunk(tuple(map(mul, index, self.chunks)), data)
 
     def raw(self, index: Index) -> bytes:
         """A chunk as it is stored: a zlib stream."""

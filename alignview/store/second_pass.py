@@ -1,6 +1,6 @@
 """The second pass of an import: column statistics and overview levels, from its runs or tiles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 
@@ -8,7 +8,6 @@ import h5py
 import numpy as np
 
 from alignview.core.residues import Array, column_stats, counted_symbols
-from alignview.core.runs import Runs
 from alignview.core.spans import Box, Span, blocks_in, power_of_two
 from alignview.runtime import progress
 from alignview.runtime.parallel import in_parallel
@@ -20,13 +19,15 @@ from alignview.store.grid import Chunk, Grid
 from alignview.store.levels import Level, factor
 from alignview.store.tiling import BLOCK_CELLS, STRIP
 
-#: A unit of work on cells, and one on runs: its cells, and its usual width.
-UNITS = (1 << 22, 4096), (1 << 25, 1 << 15)
+#: The cells and the usual width of a unit of work, and of the parts that it is taken in.
+CELL_UNIT, CELL_PART = (1 << 22, 4096), (BLOCK_CELLS, 4096)
+RUN_UNIT, RUN_PART = (1 << 28, 1 << 15), (1 << 25, 1 << 15)
 #: Levels whose tiles hold no more words of runs than this are left out, and made on request.
 TILE_WORDS = 1 << 19
 CHUNK_CELLS = 1 << 16
 PROFILE_CHUNK = STRIP // factor(levels.FIRST_STORED)
 
+Levels = dict[Level, Array]
 Writes = list[tuple[Grid, list[Chunk]]]
 
 
@@ -114,6 +115,15 @@ def _create_level(file: h5py.File, shape: tuple[int, ...], level: Level, room: L
     return Grid.create(file, path, (2, *size), (2, *chunks), levels.count_type(level))
 
 
+def _in_parts(work: Callable[[Box], Levels], box: Box, size: tuple[int, int]) -> Levels:
+    height, width = (max(64, side) for side in _balanced(len(box.rows), len(box.cols), *size))
+    parts = [
+        [work(Box(rows, cols)) for cols in box.cols.pieces(width)]
+        for rows in box.rows.pieces(height)
+    ]
+    return {at: np.block([[part[at] for part in line] for line in parts]) for at in parts[0][0]}
+
+
 def least_row_steps(heaviest_band: int) -> int:
     """Where the stored levels start, in a store that has runs for every band."""
     fitting = (heaviest_band * factor(steps) <= TILE_WORDS for steps in range(levels.FIRST_STORED))
@@ -135,7 +145,7 @@ def write_overview(
         return
     # A unit of work yields whole chunks of each of the finest levels.
     mostly_runs = differences is not None and differences.diverse_share < 0.5
-    height, width = _balanced(rows, columns, *UNITS[mostly_runs])
+    height, width = _balanced(rows, columns, *(RUN_UNIT if mostly_runs else CELL_UNIT))
     grids = {
         (i, j): _create_level(
             file, residues.shape, (i, j), (height // factor(i), width // factor(j))
@@ -145,37 +155,23 @@ def write_overview(
     }
     finest = list(grids)
 
-    def from_runs(runs: Runs, letters: Array) -> dict[Level, Array]:
-        found = {}
+    def from_runs(box: Box) -> Levels:
+        if not differences or differences.diverse[list(box.rows.blocks(BAND))].any():
+            return _in_parts(from_cells, box, CELL_PART)
+        runs, found = differences.read(box.rows.indices).in_columns(box.cols), {}
         for i, j in finest:
-            counts = BlockCounts(classify, letters, (i, j), blocks_in(len(runs), factor(i)))
-            counts.add_runs(runs, np.arange(len(runs)) >> 2 * i)
+            lines = np.arange(len(runs)) >> 2 * i
+            counts = BlockCounts(classify, consensus.read(box.cols), (i, j), lines[-1] + 1)
+            counts.add_runs(runs, lines)
             found[i, j] = counts.planes()
         return found
 
-    def from_cells(unit: Box, letters: Array) -> dict[Level, Array]:
-        baseline, start = classify.baseline(letters), unit.cols.start
-        tall, wide = _balanced(len(unit.rows), len(unit.cols), BLOCK_CELLS, 4096)
-        parts = [
-            [
-                _finest_levels(
-                    classify(
-                        residues.read(band, cols), baseline[cols.start - start :][: len(cols)]
-                    ),
-                    finest,
-                )
-                for cols in unit.cols.pieces(max(64, wide))
-            ]
-            for band in unit.rows.pieces(max(64, tall))
-        ]
-        return {at: np.block([[part[at] for part in line] for line in parts]) for at in finest}
+    def from_cells(box: Box) -> Levels:
+        baseline = classify.baseline(consensus.read(box.cols))
+        return _finest_levels(classify(residues.read(box.rows, box.cols), baseline), finest)
 
     def from_residues(unit: Box) -> Writes:
-        letters, bands = consensus.read(unit.cols), list(unit.rows.blocks(BAND))
-        if differences and not differences.diverse[bands].any():
-            found = from_runs(differences.read(unit.rows.indices).in_columns(unit.cols), letters)
-        else:
-            found = from_cells(unit, letters)
+        found = _in_parts(from_runs, unit, RUN_PART)
         writes = []
         for (i, j), counts in found.items():
             corner = (0, unit.rows.start // factor(i), unit.cols.start // factor(j))
@@ -206,7 +202,7 @@ def write_overview(
             _commit(work, 1)
 
 
-def _finest_levels(planes: Array, wanted: list[Level]) -> dict[Level, Array]:
+def _finest_levels(planes: Array, wanted: list[Level]) -> Levels:
     """Each wanted level of a block. Levels share the steps that reduce rows."""
     found, steps = {}, 0
     for i, j in sorted(wanted):

@@ -12,10 +12,13 @@ from alignview.core.spans import Box, Span, power_of_two
 from alignview.store.band import Band
 from alignview.store.counting import Tally, tally
 from alignview.store.differencing import guide_of, runs_in
-from alignview.store.grid import Chunk, encode
+from alignview.store.grid import Chunk, deflate
 
 TILE = 256
 FLATTEST_TILE = 8
+TILES_AT_ONCE = 8
+#: Rows that come as runs take little memory, so this many are counted together.
+RUN_ROWS = 1024
 #: Narrow rows go in taller bands, so that a block has this many cells and is worth a thread.
 BLOCK_CELLS = 1 << 20
 #: A band of most viruses' genomes is one block, whose runs need no joining.
@@ -62,12 +65,28 @@ def encode_block(block: Block) -> Encoded:
     box, content, guide = block.box, block.content, block.guide
     if isinstance(content, Runs):
         runs: Runs | None = content
-        cells = content.cells()
     else:
         runs = None if guide is None else runs_in(content, guide[box.cols.slice], len(guide))
-        cells = content
-    chunks = encode(cells, (box.rows.start, box.cols.start), block.tiling.tile, np.uint8, GAP)
-    return Encoded(block.tiling, box, chunks, tally(cells if runs is None else runs), runs)
+    (height, width), chunks = block.tiling.tile, list[Chunk]()
+    for rows in box.rows.pieces(max(height, band_height(len(box.cols)))):
+        lines = Span(rows.start - box.rows.start, rows.end - box.rows.start)
+        cells = content.take(lines).cells() if isinstance(content, Runs) else content[lines.slice]
+        chunks += _tiles(cells, rows.start // height, box.cols.start // width, (height, width))
+    return Encoded(block.tiling, box, chunks, tally(content if runs is None else runs), runs)
+
+
+def _tiles(cells: Cells, down: int, across: int, shape: tuple[int, int]) -> Iterator[Chunk]:
+    """Several tiles are cut at a time, since each call hands the interpreter to another thread."""
+    height, width = shape
+    for top in range(0, len(cells), height):
+        for left in range(0, cells.shape[1], TILES_AT_ONCE * width):
+            part = cells[top : top + height, left : left + TILES_AT_ONCE * width]
+            if len(part) < height or part.shape[1] % width:
+                lacking = (0, height - len(part)), (0, -part.shape[1] % width)
+                part = np.pad(part, lacking, constant_values=GAP)
+            tiles = np.ascontiguousarray(part.reshape(height, -1, width).swapaxes(0, 1))
+            for at, tile in enumerate(tiles, across + left // width):
+                yield (down + top // height, at), deflate(tile)
 
 
 def band_height(width: int) -> int:
@@ -114,7 +133,7 @@ def blocks_of_cells(batches: Iterable[tuple[list[bytes], bool]], scratch: Path) 
 def _bands(batches: Iterable[Runs]) -> Iterator[Runs]:
     held: list[Runs] = []
     for runs in batches:
-        height, at = band_height(runs.width), 0
+        height, at = max(band_height(runs.width), RUN_ROWS * (runs.width <= STRIP)), 0
         while at < len(runs):
             end = min(len(runs), at + height - sum(map(len, held)))
             held.append(runs.take(Span(at, end)))
@@ -129,7 +148,7 @@ def _bands(batches: Iterable[Runs]) -> Iterator[Runs]:
 def blocks_of_runs(batches: Iterable[Runs]) -> Iterator[Block]:
     tiling, rows = None, Span(0, 0)
     for band in _bands(batches):
-        tiling = tiling or Tiling.of(len(band), band.width)
+        tiling = tiling or Tiling.of(min(len(band), band_height(band.width)), band.width)
         rows = Span(rows.end, rows.end + len(band))
         for cols in Span(0, band.width).pieces(tiling.block[1]):
             yield Block(tiling, Box(rows, cols), band.in_columns(cols))

@@ -61,7 +61,7 @@ def _written(store: Store, path: Path) -> bool:
     if found and 4 * words > Limits.from_environment().cache_bytes / 2:
         return False
     boxes = boxes if found else []
-    with ForgivingFile(path, "w+") as disk, closing(DifferencesWriter(path.parent)) as writer:
+    with ForgivingFile(path) as disk, closing(DifferencesWriter(path.parent)) as writer:
         for done, runs in enumerate(cluster.mapped(partial(work, guide), boxes)):
             writer.add(boxes[done], runs)
             progress.report(done / len(boxes))

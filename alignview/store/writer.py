@@ -134,7 +134,7 @@ def write_store(
     summarising: progress.Watcher = lambda _: None,
 ) -> None:
     """Write a store, with scratch files beside it. `summarising` hears of the second pass."""
-    with ForgivingFile(path, "w+") as disk:
+    with ForgivingFile(path) as disk:
         file = h5py.File(disk, "w", libver=("v110", "v110"))
         writer = Writer(file, disk, path.parent)
 
