@@ -51,7 +51,7 @@ def test_anything_else_is_refused(source):
     [("anywidget", "notebook"), ("fsspec", "remote"), ("distributed", "cluster")],
 )
 def test_a_missing_extra_is_named(load, monkeypatch, module, extra):
-    alignment = load(["AC"] * 40_000)
+    alignment = load(["AC"] * 70_000)
     monkeypatch.setitem(sys.modules, module, None)
     for user in ("alignview.notebook.widget", "alignview.runtime.remote.http"):
         monkeypatch.delitem(sys.modules, user, raising=False)

@@ -41,7 +41,8 @@ class Differences:
         parts = [container.flat(f"{GROUP}/{name}") for name in ("index", "points", "stretches")]
         self._index, self._points, self._stretches = parts
         outline = [(part.dtype.str, part.shape[1:]) for part in parts]
-        sound = outline == [("<i8", (3,)), ("<u4", ()), ("<u4", (2,))]
+        sound = outline[1:] == [("<u4", ()), ("<u4", (2,))]
+        sound &= outline[0] in [("<u4", (3,)), ("<i8", (3,))]
         if not sound or self._index.shape[0] != shape[0] + 1 or shape[1] > WIDEST:
             raise ValueError
         rows = shape[0] - BAND * int(self.diverse[:-1].sum())
@@ -57,7 +58,7 @@ class Differences:
     def read(self, rows: Array) -> Runs:
         """Some rows of bands that have runs. They must ascend."""
         index, places = self._index.read(rows, rows + 2)
-        firsts, lasts = index.take(places, axis=0), index.take(places + 1, axis=0)
+        firsts, lasts = (index.take(at, axis=0).astype(np.int64) for at in (places, places + 1))
         points, point_bounds = self._part(self._points, firsts[:, 0], lasts[:, 0])
         stretches, stretch_bounds = self._part(self._stretches, firsts[:, 1], lasts[:, 1])
         runs = Runs(self.guide, points, stretches, point_bounds, stretch_bounds)

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from alignview.core.residues import Array, Cells
-from alignview.core.runs import WIDEST, Listed, Runs
+from alignview.core.runs import FILLERS, WIDEST, Listed, Runs
 from alignview.core.spans import Box, Span, blocks_in
 from alignview.runtime import progress
 from alignview.store.counting import tally
@@ -17,18 +17,21 @@ from alignview.store.grid import Grid
 #: With more than one word for this many cells, a band's runs save little time and take much room.
 SPARSENESS = 32
 #: A row's line of the index, in words.
-INDEX_WORDS = 6
+INDEX_WORDS = 3
 #: A band's runs are held in memory together.
 MOST_WORDS = 1 << 23
-GUIDE_ROWS = 64
+GUIDE_ROWS, RESIDUE_WEIGHT = 64, 12
 _COPIED_BYTES = 3 << 21
 _PARTS = {"index": ("<i8", (3,)), "points": ("<u4", ()), "stretches": ("<u4", (2,))}
 
 
 def guide_of(cells: Cells) -> Cells:
-    """Each column's commonest byte in a sample of rows. N is the last choice: it comes in runs."""
+    """Each column's commonest byte in a sample of rows, but rather a residue than a gap or N.
+
+    Many gaps over residues are one stretch, and residues over gaps are a point each.
+    """
     counts = tally(np.ascontiguousarray(cells[:: blocks_in(len(cells), GUIDE_ROWS)]))
-    weights = [line.clip(max=1) if byte in b"Nn" else 2 * line for byte, line in counts.items()]
+    weights = [line * (1 if byte in FILLERS else RESIDUE_WEIGHT) for byte, line in counts.items()]
     return np.asarray(np.take(list(counts), np.argmax(weights, axis=0)), np.uint8)
 
 
@@ -39,7 +42,7 @@ def budget(rows: int, width: int) -> float:
 
 def runs_in(cells: Cells, guide: Cells, width: int) -> Runs | None:
     """None if these are too many for their band, which is `width` columns wide."""
-    most, sample = min(budget(len(cells), width), cells.size / 2), cells[::32]
+    most, sample = min(budget(len(cells), width), max(1 << 18, cells.size / 8)), cells[::32]
     # A look at a few rows spares diverse blocks the rest.
     if most < 0 or Runs.found(sample, guide, 4 * most * len(sample) / len(cells)) is None:
         return None
@@ -110,11 +113,12 @@ class DifferencesWriter:
     def _copy(self, file: h5py.File, name: str) -> None:
         source, (dtype, line) = self._files[name], _PARTS[name]
         count = source.tell() // np.dtype((dtype, line)).itemsize
-        dataset, done = file.create_dataset(f"{GROUP}/{name}", (count, *line), dtype), 0
+        stored = "<u4" if self._totals.max() < 1 << 32 else dtype
+        dataset, done = file.create_dataset(f"{GROUP}/{name}", (count, *line), stored), 0
         source.seek(0)
         while data := source.read(_COPIED_BYTES):
             values = np.frombuffer(data, dtype).reshape(-1, *line)
-            dataset[done : done + len(values)] = values
+            dataset[done : done + len(values)] = values.astype(stored, copy=False)
             done += len(values)
             progress.report(done / count)
 

@@ -23,7 +23,7 @@ from alignview.store.tiling import BLOCK_CELLS, STRIP
 CELL_UNIT, CELL_PART = (1 << 22, 4096), (BLOCK_CELLS, 4096)
 RUN_UNIT, RUN_PART = (1 << 28, 1 << 15), (1 << 25, 1 << 15)
 #: Levels whose tiles hold no more words of runs than this are left out, and made on request.
-TILE_WORDS = 1 << 19
+TILE_WORDS = 1 << 20
 CHUNK_CELLS = 1 << 16
 PROFILE_CHUNK = STRIP // factor(levels.FIRST_STORED)
 
