@@ -12,27 +12,34 @@ from typing import Any
 import numpy as np
 
 from alignview.core.errors import AlignviewError, quoted
-from alignview.core.residues import Array, Cells, gap_mask
-from alignview.core.spans import Box, Span, power_of_two
+from alignview.core.residues import Array
+from alignview.core.spans import Box, Span
 from alignview.runtime import gate
 from alignview.search import motifs, names
+from alignview.search.blocks import (
+    Band,
+    Block,
+    bands_in,
+    blocks_of_cells,
+    blocks_of_runs,
+    has_residue,
+    prospects_in,
+)
 from alignview.search.matching import Matcher
 from alignview.search.motifs import Motif
-from alignview.search.ungapped import Ungapped
-from alignview.sequences.insertions import Insertions
-from alignview.store.pieces import PIECE_CELLS
+from alignview.search.prospects import Prospects
 from alignview.store.reader import Matrix
 from alignview.store.scan import scan
+from alignview.store.upgrade import ensure_differences
 
 Hit = dict[str, Any]
 #: The row and column where a page starts, and how many of the hits that start there are given.
 Cursor = tuple[int, int, int]
-#: Rows wider than this are searched a part at a time.
-WIDEST = 1 << 21
-BAND_CELLS = 1 << 25
 #: After this long a band hands back what it has, so that no pattern can hold a thread.
 BAND_SECONDS = 1.0
 BANDS_AT_ONCE = 256
+#: For so long a first page is sought in the cells of a store that has yet to get its differences.
+PATIENT_SECONDS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,28 +124,40 @@ def _motifs(matrix: Matrix, query: Query) -> list[Motif]:
 def _motif_hits(
     matrix: Matrix, source: Matrix, wanted: list[Motif], limit: int, place: Cursor, deadline: float
 ) -> tuple[Array, Cursor | None]:
-    rows, columns = matrix.shape
+    (rows, columns), store = matrix.shape, source.base
     # A view's copy has its cells alone.
     inserting = matrix if matrix.base.insertions else None
-    width = power_of_two(min(columns, WIDEST))
-    height = 1 if columns > WIDEST else min(max(256, (1 << 21) // width), BAND_CELLS // width)
-    found, count, at_once, origin = [np.empty((0, 4), np.int64)], 0, 1, place
+    prospects = None if inserting else prospects_in(source, wanted)
+    lacking, asked = not inserting and store.differences is None, 0
+    patience = time.monotonic() + (0 if any(place) else PATIENT_SECONDS)
+    # The first band alone, since it often fills the page.
+    found, count, ahead, origin = [np.empty((0, 4), np.int64)], 0, 1, place
     while place[0] < rows:
-        # The first band alone, since it often fills the page.
-        bands = list(islice(Span(place[0], rows).pieces(height), at_once))
-        work = partial(_search_band, wanted, inserting, place, limit + 1 - count, source)
+        top, earlier = place[0], count
+        effort = min(ahead, rows - top) * columns
+        # A refusal may have cost some reading, so it is asked again only for far more work.
+        if lacking and ahead > 1 and effort > 4 * asked and time.monotonic() >= patience:
+            ensure_differences(store, asked := effort)
+            lacking, prospects = store.differences is None, prospects_in(source, wanted)
+        bands = list(islice(bands_in(source, Span(top, top + ahead), prospects), BANDS_AT_ONCE))
+        work = partial(_search_band, wanted, prospects, inserting, place, limit + 1 - count, source)
         for band, (table, stopped) in scan(work, bands):
             found.append(table)
             count += len(table)
-            place = stopped or (band.end, 0, 0)
+            place = stopped or (band.rows.end, 0, 0)
             if count > limit:
                 table = np.concatenate(found)
                 return table[:limit], _cursor_at(table[limit, :2].tolist(), table[:limit], origin)
             if time.monotonic() > deadline and place[0] < rows:
                 return np.concatenate(found), place
-            if stopped:
+            if stopped or (lacking and not asked and time.monotonic() >= patience):
                 break
-        at_once = 1 if stopped else BANDS_AT_ONCE
+        # The rows that the page will still take at this rate, since work beyond them is lost.
+        ahead = (
+            1
+            if stopped
+            else 1 + (place[0] - top) * 2 * (limit + 1 - count) // (2 * (count - earlier) + 1)
+        )
     return np.concatenate(found), None
 
 
@@ -148,47 +167,11 @@ def _cursor_at(cell: list[int], given: Array, origin: Cursor) -> Cursor:
     return cell[0], cell[1], earlier + int((given[:, :2] == cell).all(axis=1).sum())
 
 
-def _parts(matrix: Matrix, rows: Span, place: Cursor, reach: int) -> Iterator[tuple[Box, Cells]]:
-    """Boxes whose hits are to be found, each with its cells and enough after them to end a hit."""
-    columns = matrix.shape[1]
-    if columns <= WIDEST:
-        cells = matrix.cells(rows, Span(0, columns))
-        for part in rows.pieces(max(1, 2 * PIECE_CELLS // columns)):
-            yield (
-                Box(part, Span(0, columns)),
-                cells[part.start - rows.start : part.end - rows.start],
-            )
-        return
-    for cols in Span(place[1] if place[0] == rows.start else 0, columns).pieces(WIDEST):
-        pieces, lacking = [matrix.cells(rows, cols)], reach + 1
-        for more in Span(cols.end, columns).pieces(1 << 16):
-            if lacking <= 0:
-                break
-            pieces.append(matrix.cells(rows, more))
-            lacking -= int(np.count_nonzero(~gap_mask(pieces[-1])))
-        yield Box(rows, cols), np.concatenate(pieces, axis=1)
-
-
-def _has_residue(matrix: Matrix, box: Box) -> bool:
-    return any(not gap_mask(matrix.cells(box.rows, cols)).all() for cols in box.cols.pieces(WIDEST))
-
-
-def _insertions_in(matrix: Matrix | None, box: Box, width: int) -> Insertions:
-    """Those of a part that is `width` columns wide, counted from its corner."""
-    if matrix is None:
-        return Insertions.parsed([])
-    cols = matrix.everything.cols
-    found = Insertions.of(matrix, box.rows.indices).within(matrix, cols)
-    return found.in_part(Span(box.cols.start, box.cols.start + width), cols)
-
-
-def _hits_among(
-    matchers: dict[int, Matcher], block: Ungapped, bounds: Array, starts: Span, width: int
-) -> Array:
+def _hits_among(matchers: dict[int, Matcher], block: Block, starts: Span, width: int) -> Array:
     """Lines of a page's table, counted from the block's corner."""
     found = [np.empty((3, 0), np.int64)]
     for strand, matcher in matchers.items():
-        begins, ends = matcher.find(block.text, bounds, starts)
+        begins, ends = matcher.find(block.text, block.bounds, starts)
         found.append(np.stack([begins, ends, np.full(len(begins), strand)]))
     joined = np.concatenate(found, axis=1)
     begins, ends, strands = joined[:, np.argsort(joined[0], kind="stable")]
@@ -199,33 +182,38 @@ def _hits_among(
 
 def _search_band(
     wanted: list[Motif],
+    prospects: Prospects | None,
     inserting: Matrix | None,
     place: Cursor,
     limit: int,
     matrix: Matrix,
-    rows: Span,
+    band: Band,
 ) -> tuple[Array, Cursor | None]:
     """A band's hits from a place on, and the place where it stopped if that was early."""
     present, deadline = matrix.base.present, time.monotonic() + BAND_SECONDS
     possible = present + (string.ascii_uppercase if inserting else "")
     matchers = [Matcher(motif, possible) for motif in wanted]
     found, count, given = [np.empty((0, 4), np.int64)], 0, place[2]
-    for box, cells in _parts(matrix, rows, place, wanted[0].longest):
-        width, corner = cells.shape[1], np.array([box.rows.start, box.cols.start])
-        block = Ungapped(cells, present, _insertions_in(inserting, box, width))
-        bounds = block.count_before(np.arange(len(cells) + 1) * width)
+    if prospects and band.as_runs:
+        blocks = blocks_of_runs(matrix, band.rows, prospects)
+    else:
+        blocks = blocks_of_cells(matrix, band.rows, place[:2], wanted[0].longest, inserting)
+    for box, width, block in blocks:
+        if time.monotonic() > deadline and box.rows.start > band.rows.start:
+            return np.concatenate(found), (box.rows.start, 0, 0)
+        corner = np.array([box.rows.start, box.cols.start])
         resumed = max(0, place[1] - box.cols.start) if place[0] == box.rows.start else 0
         first, last = block.count_before(
-            np.array([min(resumed, width), cells.size - width + len(box.cols)])
+            np.array([min(resumed, width), (len(box.rows) - 1) * width + len(box.cols)])
         ).tolist()
         before = Box(box.rows, Span(0, box.cols.start))
         able = {
             strand: matcher
             for strand, matcher in enumerate(matchers)
-            if not (wanted[strand].at_start and _has_residue(matrix, before))
+            if not (wanted[strand].at_start and has_residue(matrix, before))
         }
         for starts in Span(first, max(first, last)).pieces(matchers[0].stride):
-            table = _hits_among(able, block, bounds, starts, width)
+            table = _hits_among(able, block, starts, width)
             table[:, :3] += corner[[0, 1, 1]]
             skipped = int((table[:given, :2] == place[:2]).all(axis=1).sum())
             found.append(table[skipped:][: limit - count])

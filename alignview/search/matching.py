@@ -12,7 +12,7 @@ MOST_STEPS = 1 << 25
 
 
 @lru_cache(256)
-def _misses(letters: frozenset[str]) -> Cells:
+def misses_of(letters: frozenset[str]) -> Cells:
     return np.array([chr(byte).upper() not in letters for byte in range(256)], np.uint8)
 
 
@@ -24,7 +24,7 @@ class Matcher:
         #: How many starts to try at once, for the worst case to stay short and small.
         self.stride = max(32, min(1 << 20, MOST_STEPS // (ways * (motif.longest + 10 * ways))))
         rigid = ways == 1 and not any(element.or_end for element in motif.elements)
-        lines = [_misses(each.letters) for each in motif.elements for _ in range(each.least)]
+        lines = [misses_of(each.letters) for each in motif.elements for _ in range(each.least)]
         self._table = np.array(lines) if rigid else None
         #: The bytes that each position allows, as far as positions are at fixed offsets.
         self._fixed: list[bytes] = []
@@ -90,7 +90,7 @@ class Matcher:
         """The states after an element, ordered by start and then by length."""
         which, at, wrong = states
         reached = [tuple(part[at == limits[which]] for part in states)] if element.or_end else []
-        misses = _misses(element.letters)
+        misses = misses_of(element.letters)
         for count in range(element.most + 1):
             if count >= element.least:
                 reached.append((which, at, wrong))

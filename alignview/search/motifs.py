@@ -38,6 +38,11 @@ class Motif:
     mismatches: int = 0
 
     @property
+    def shortest(self) -> int:
+        """Unless the end of the sequence stands in for an element."""
+        return sum(element.least for element in self.elements)
+
+    @property
     def longest(self) -> int:
         return sum(element.most for element in self.elements)
 
@@ -100,7 +105,7 @@ def parse(text: str, alphabet: str, mismatches: int = 0) -> Motif:
         elements.append(element)
         at = match.end()
     motif = Motif(tuple(elements), at_start, at_end, mismatches)
-    shortest = sum(element.least for element in elements)
+    shortest = motif.shortest
     if not shortest or all(element.or_end for element in elements):
         raise AlignviewError(f"{where} there is no residue to look for.")
     if motif.longest > LONGEST or motif.longest - shortest > MOST_SLACK:

@@ -6,6 +6,10 @@ from alignview.core.residues import GAPS, Array, Cells, gap_mask
 from alignview.sequences.insertions import Insertions, split_indices
 
 
+def upper(text: Cells) -> Cells:
+    return np.frombuffer(text.tobytes().upper(), np.uint8)
+
+
 class Ungapped:
     """Cells are counted along the rows. An inserted residue is of the cell that it precedes."""
 
@@ -32,7 +36,9 @@ class Ungapped:
         if len(insertions):
             self.text = np.insert(self.text, places, insertions.letters)
         if len(insertions) or present != present.upper():
-            self.text = np.frombuffer(self.text.tobytes().upper(), np.uint8)
+            self.text = upper(self.text)
+        #: Where each row starts in the text, and where the last one ends.
+        self.bounds = self.count_before(np.arange(len(cells) + 1) * width)
 
     def _aligned_before(self, cells: Array) -> Array:
         run = np.searchsorted(self._ends, cells, "right")

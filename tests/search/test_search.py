@@ -6,7 +6,7 @@ import pytest
 from Bio.Seq import reverse_complement
 
 from alignview import AlignviewError
-from alignview.search import hits
+from alignview.search import blocks, hits
 from tests.helpers.making import PROTEIN, fasta, random_cells, similar_cells, texts
 from tests.helpers.serving import read_frame
 
@@ -55,7 +55,7 @@ def test_motifs_agree_with_a_slow_loop(load, letters, motif, mismatches, reverse
 @pytest.mark.parametrize("widest", [1 << 21, 1000])
 @pytest.mark.parametrize("length", [6, 9, 17])
 def test_long_exact_motifs_are_found_across_gaps_and_parts(load, monkeypatch, widest, length):
-    monkeypatch.setattr(hits, "WIDEST", widest)
+    monkeypatch.setattr(blocks, "WIDEST", widest)
     rows = texts(similar_cells(9, 3000, "ACGT-", 0.002))
     rows[1] = rows[0][:995] + "-" * 1500 + rows[0][995:1500]
     motif = ungapped(rows[0][992:])[0][:length]
@@ -188,7 +188,7 @@ def with_insertions(count):
 @pytest.mark.parametrize("limit", [1, 3, 500])
 @pytest.mark.parametrize("widest", [1 << 21, 8])
 def test_motifs_run_through_a3m_insertions(client, upload, monkeypatch, limit, widest):
-    monkeypatch.setattr(hits, "WIDEST", widest)
+    monkeypatch.setattr(blocks, "WIDEST", widest)
     rows, expected = with_insertions(12), []
     for index, row in enumerate(rows):
         places = [at for at, letter in enumerate(row) if letter != "-"]
