@@ -22,6 +22,7 @@ from alignview.store.reader import Store
 
 #: By byte. No change is named to or from an amino acid that is not certain.
 _UNCERTAIN = np.isin(np.arange(256), list(b"XBZJ"))
+_KINDS = np.array(["synonymous", "deletion", "insertion", "non-synonymous"], object)
 
 
 class Change(NamedTuple):
@@ -65,18 +66,13 @@ def _spanning(codons: Codons, start: int, end: int | None) -> tuple[int, int]:
 
 def substitutions(codons: Codons, at: Array, letters: Array) -> list[Change]:
     """The changes that put these letters in these codons."""
-    cols, gene, first = codons.cols[at], codons.name, codons.first_number
-    table = [at, codons.expected.letters[0, at], letters, cols.min(axis=1), cols.max(axis=1) + 1]
-    return [
-        Change(2 * index + 1, f"{gene}:{was:c}{first + index}{now:c}", _kind(was, now), start, end)
-        for index, was, now, start, end in zip(*(part.tolist() for part in table), strict=True)
-    ]
-
-
-def _kind(was: int, now: int) -> str:
-    if was == now:
-        return "synonymous"
-    return "deletion" if now == GAP else "insertion" if was == GAP else "non-synonymous"
+    cols, gene, theirs = codons.cols[at], codons.name, codons.expected.letters[0, at]
+    old, new = (part.astype(np.uint8).tobytes().decode() for part in (theirs, letters))
+    numbers = (at + codons.first_number).tolist()
+    names = [f"{gene}:{was}{n}{now}" for was, n, now in zip(old, numbers, new, strict=True)]
+    kinds = _KINDS[np.select([theirs == letters, letters == GAP, theirs == GAP], [0, 1, 2], 3)]
+    table = [kinds, cols.min(axis=1), cols.max(axis=1) + 1]
+    return list(map(Change, (2 * at + 1).tolist(), names, *(part.tolist() for part in table)))
 
 
 def _others(codons: Codons, ours: Translation, cols: Array) -> Iterator[tuple[int, Change]]:

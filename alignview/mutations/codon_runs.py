@@ -7,22 +7,20 @@ sequenced. Rows with the same marks translate alike, apart from codons that read
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from alignview.attachments.genes.genetic_code import COMPLEMENTS, bases_of, codons_of
+from alignview.attachments.genes.genetic_code import bases_of, codons_of
 from alignview.core.residues import Array, Cells, gap_mask
 from alignview.core.runs import SYMBOLS, Runs, spread
-from alignview.core.spans import Span
 from alignview.mutations.alike import Marks, models_of
-from alignview.mutations.codons import Codons
-from alignview.mutations.ends import Reader, sequenced_to
+from alignview.mutations.codons import Codons, bases_on_strand
+from alignview.mutations.ends import first_in_store, sequenced_to
 
 CODON_BITS = 12
 CODON_MASK = (1 << CODON_BITS) - 1
-#: Rows whose end gaps are followed at a time.
-FOLLOWED = 1024
 
 
 class Singles(NamedTuple):
@@ -42,7 +40,8 @@ class Ranges(NamedTuple):
     bases: Cells
 
     def only(self, chosen: Array) -> "Ranges":
-        return Ranges(*(part[chosen] for part in self))
+        kept = np.flatnonzero(chosen)
+        return Ranges(*(part.take(kept) for part in self))
 
 
 class _Points(NamedTuple):
@@ -76,12 +75,12 @@ class _Part(NamedTuple):
 
     def before(self, edges: Array) -> Array:
         """How many of the gene's bases are read before edges that have so many of `cols` left."""
-        edges = edges.astype(np.int64)
-        return self.offset + len(self.cols) - edges if self.reverse else self.offset + edges
+        if self.reverse:
+            return np.subtract(self.offset + len(self.cols), edges, dtype=np.int64)
+        return np.add(self.offset, edges, dtype=np.int64)
 
     def bases(self, codes: Array) -> Cells:
-        bases = bases_of(SYMBOLS)
-        return (COMPLEMENTS.take(bases) if self.reverse else bases).take(codes)
+        return bases_on_strand(SYMBOLS, self.reverse).take(codes)
 
 
 def _parts(codons: Codons) -> Iterator[_Part]:
@@ -92,6 +91,8 @@ def _parts(codons: Codons) -> Iterator[_Part]:
 
 
 def _joined(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
     return type(tables[0])(*map(np.concatenate, zip(*tables, strict=True)))
 
 
@@ -100,8 +101,7 @@ def _along(runs: Runs, parts: list[_Part]) -> tuple[Cells, _Points, Ranges]:
     guides, points, stretches = [], [], []
     for part in parts:
         own = runs.in_columns(part.cols)
-        bases = bases_of(own.guide)
-        guides.append(COMPLEMENTS.take(bases[::-1]) if part.reverse else bases)
+        guides.append(bases_on_strand(own.guide, part.reverse)[:: -1 if part.reverse else 1])
         codes, cols = own.decoded(own.points)
         places = part.before(cols + part.reverse)
         points.append(_Points(own.point_lines(), places, part.bases(codes)))
@@ -121,27 +121,28 @@ def _in_codons(stretches: Ranges) -> tuple[Ranges, list[_Points]]:
         _Points(np.repeat(lines, sizes), spread(places, sizes), np.repeat(bases, sizes))
         for places, sizes in [(starts, heads), (3 * last, tails)]
     ]
-    return Ranges(lines, first, last, bases).only(np.flatnonzero(first < last)), left
+    return Ranges(lines, first, last, bases).only(first < last), left
 
 
 def _singles(guide: Cells, points: list[_Points]) -> Singles:
     # Each point as one number: its line, its codon, and the bits that it flips in the guide's.
-    places, bits = np.arange(len(guide)), (len(guide) // 3).bit_length()
-    flips = (np.arange(16) ^ guide[:, None]) << (8 - 4 * (places % 3))[:, None]
-    table = flips | (places // 3 << CODON_BITS)[:, None]
-    keys = np.concatenate(
-        [table.take(at << 4 | bases) | lines << bits + CODON_BITS for lines, at, bases in points]
-    )
+    at, phases = np.divmod(np.arange(len(guide)), 3)
+    shifts, bits = (8 - 4 * phases).astype(np.uint16), int(at[-1]).bit_length()
+    in_guide = at << CODON_BITS | guide << shifts
+    lines, places, bases = _joined(points)
+    keys = in_guide.take(places)
+    keys ^= bases << shifts.take(places)
+    keys |= lines << bits + CODON_BITS
     keys.sort()
     sites = keys >> CODON_BITS
-    later = np.flatnonzero(sites[1:] == sites[:-1]) + 1
-    # A codon's second point is one place after its first, and a third is two.
-    firsts = later - 1 - (np.diff(later, prepend=-1) == 1)
-    np.bitwise_or.at(keys, firsts, keys[later])
-    keys = np.delete(keys, later)
-    at = keys >> CODON_BITS & (1 << bits) - 1
-    codons = keys.astype(np.uint16) & CODON_MASK ^ codons_of(guide).take(at)
-    return Singles(keys >> bits + CODON_BITS, at, codons)
+    first = np.ones(len(keys), bool)
+    np.not_equal(sites[1:], sites[:-1], out=first[1:])
+    flips, later = keys.astype(np.uint16) & CODON_MASK, np.flatnonzero(~first)
+    merged, sites = flips[first], sites[first]
+    np.bitwise_or.at(merged, later - np.arange(1, len(later) + 1), flips[later])
+    at = sites & (1 << bits) - 1
+    sites >>= bits
+    return Singles(sites, at, merged ^ codons_of(guide).take(at))
 
 
 class _Inserted(NamedTuple):
@@ -173,14 +174,15 @@ def _inserted(runs: Runs, parts: list[_Part], count: int) -> _Inserted:
     return _Inserted(_joined(marks), split, in_guide, np.concatenate(sites))
 
 
-def _unsequenced(runs: Runs, codons: Codons, read: Reader) -> Iterator[Marks]:
-    low, high = codons.hull.start, codons.hull.end - 1
-    for edge, outer, inner in [(low, -1, high + 1), (high, codons.store.shape[1], low - 1)]:
-        lines = np.flatnonzero(gap_mask(runs.in_columns(Span(edge - low, edge - low + 1)).cells()))
-        reached = np.empty(len(lines), np.int64)
-        for some in Span(0, len(lines)).pieces(FOLLOWED):
-            reached[some.slice] = sequenced_to(read, lines[some.slice], edge, outer, inner)
-        yield Marks(lines, np.abs(reached - edge))
+def _unsequenced(codons: Codons, rows: Array, gapped: Ranges, guide: Array) -> Iterator[Marks]:
+    """`gapped` are the codons in which runs leave a gap, and `guide` says where the guide has one."""
+    low, high, store = codons.hull.start, codons.hull.end - 1, codons.store
+    find = partial(first_in_store, store, rows)
+    for edge, outer, inner in [(low, -1, high + 1), (high, store.shape[1], low - 1)]:
+        at = np.flatnonzero(codons.cols == edge)[0] // 3
+        lines = gapped.lines[(gapped.starts <= at) & (at < gapped.ends)]
+        lines = np.arange(len(rows)) if guide[at] else lines
+        yield Marks(lines, np.abs(sequenced_to(find, lines, edge, outer, inner) - edge))
 
 
 def codon_runs(codons: Codons, rows: Array, runs: Runs) -> CodonRuns:
@@ -193,13 +195,14 @@ def codon_runs(codons: Codons, rows: Array, runs: Runs) -> CodonRuns:
     inserted = _inserted(runs, parts, count)
 
     # Where the guide has an indel, whatever a row has in its place is a mark.
-    gapped = _gapped(np.arange(CODON_MASK + 1))
-    always = gapped.take(guide) | inserted.in_guide
-    touched = gapped.take(singles.codons) | always.take(singles.at)
+    always = _gapped(guide) | inserted.in_guide
+    touched = _gapped(singles.codons) | always.take(singles.at)
     if len(inserted.sites):
         near = np.flatnonzero(inserted.split.take(singles.at))
         touched[near] |= np.isin(singles.lines[near] * count + singles.at[near], inserted.sites)
-    lines, at, found = (part.compress(touched) for part in singles)
+    kept = np.flatnonzero(touched)
+    lines, at, found = (part.take(kept) for part in singles)
+    partly = Ranges(lines, at, at + 1, np.zeros(len(at), np.uint8)).only(_gapped(found))
     # Unknown stretches start anywhere, so only which of these codons they cover is marked.
     before = np.r_[0, np.cumsum(always | inserted.split)]
     firsts, lasts = before.take(unknown.starts), before.take(unknown.ends)
@@ -209,7 +212,7 @@ def codon_runs(codons: Codons, rows: Array, runs: Runs) -> CodonRuns:
         Marks(gaps.lines, gaps.starts << 28 | gaps.ends),
         Marks(unknown.lines[covering], firsts[covering] << 28 | lasts[covering]),
         inserted.marks,
-        *_unsequenced(runs, codons, codons.reader(rows)),
+        *_unsequenced(codons, rows, _joined([gaps, partly]), _gapped(guide)),
     ]
     return CodonRuns(guide, singles, unknown, models_of(len(rows), marks))
 

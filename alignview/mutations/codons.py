@@ -1,7 +1,7 @@
 """The codons of a protein or of a frame, and reading rows' bases along them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from alignview.core.errors import AlignviewError
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
 from alignview.mutations import translation
-from alignview.mutations.ends import Reader, unsequenced_cells
+from alignview.mutations.ends import Finder, Reader, first_in_cells, first_in_store, unsequenced_cells
 from alignview.mutations.translation import Rules, Translation
 from alignview.runtime.memory import kept
 from alignview.sequences.insertions import Insertions
@@ -65,18 +65,20 @@ class Codons:
         def read(lines: Array, cols: Array) -> Cells:
             return sequence.cells(cols)[None][lines]
 
-        return self._translated(read, [sequence.insertion_text()], guide)[0]
-
-    def reader(self, rows: Array) -> Reader:
-        return lambda chosen, cols: gather(self.store, rows[chosen], cols)
+        find = partial(first_in_cells, read)
+        return self._translated(read, find, [sequence.insertion_text()], guide)[0]
 
     def translate(self, rows: Array) -> tuple[Translation, Array]:
         """The translation of the store's rows, and the column of each of its places."""
-        insertions = self.store.insertion_texts(rows)
-        return self._translated(self.reader(rows), insertions, self.expected.letters[0])
+
+        def read(chosen: Array, cols: Array) -> Cells:
+            return gather(self.store, rows[chosen], cols)
+
+        find, guide = partial(first_in_store, self.store, rows), self.expected.letters[0]
+        return self._translated(read, find, self.store.insertion_texts(rows), guide)
 
     def _translated(
-        self, read: Reader, insertions: list[bytes], guide: Cells | None
+        self, read: Reader, find: Finder, insertions: list[bytes], guide: Cells | None
     ) -> tuple[Translation, Array]:
         count = len(insertions)
         if not self.stretches:
@@ -88,7 +90,7 @@ class Codons:
             inserted = Insertions.parsed([*insertions, own_text])
         parts = [self._read(stretch, read, count, inserted) for stretch in self.stretches]
         bases, own, cols = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-        unsequenced = unsequenced_cells(read, bases, cols, self.store.shape[1])
+        unsequenced = unsequenced_cells(find, bases, cols, self.store.shape[1])
         return translation.translate(bases, own, unsequenced, self.rules, guide), cols
 
     def _read(
@@ -110,12 +112,16 @@ class Codons:
             ends = np.flatnonzero(lines[-1] != GAP)[[skipped, skipped + len(residues) - 1]]
             lines, cols = lines[:, ends[0] : ends[1] + 1], cols[ends[0] : ends[1] + 1]
             cells, own = lines[:-1].astype(np.uint8), lines[-1] != GAP
-        bases = bases_of(cells)
-        return (
-            (COMPLEMENTS.take(bases[:, ::-1]), own[::-1], cols[::-1])
-            if reverse
-            else (bases, own, cols)
-        )
+        bases = bases_on_strand(cells, reverse)
+        return (bases[:, ::-1], own[::-1], cols[::-1]) if reverse else (bases, own, cols)
+
+
+def bases_on_strand(cells: Cells, reverse: bool) -> Cells:
+    """Complemented on the reverse strand, but in the same order."""
+    table = bases_of(np.arange(256, dtype=np.uint8))
+    # Several times as fast as `take`, which first widens every byte to an index.
+    bases = cells.tobytes().translate((COMPLEMENTS.take(table) if reverse else table).tobytes())
+    return np.frombuffer(bases, np.uint8).reshape(cells.shape)
 
 
 def _with_columns_for(inserted: Insertions, cells: Array, cols: Array) -> tuple[Array, Array]:

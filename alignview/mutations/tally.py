@@ -7,7 +7,9 @@ right codon by codon: each row's own codons are added, and the model's are taken
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple, cast
+from itertools import chain
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,7 +27,7 @@ from alignview.mutations.amino_acids import (
 from alignview.mutations.codon_runs import CODON_BITS, CODON_MASK, CodonRuns, codon_runs
 from alignview.mutations.codons import Codons
 from alignview.mutations.translation import CHANGED, SYNONYMOUS
-from alignview.store.pieces import bands_of, pieces
+from alignview.mutations.reading import rows_as_runs, runs_of
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import scan_rows
 
@@ -84,10 +86,11 @@ def _correction(
     """
     (lines, at, found), unknown, count = ours.singles, ours.unknown, len(codons)
     read = ~masked.take((groups * count).take(lines) + at)
-    keys = at << CODON_BITS | found
+    keys = at.astype(np.min_scalar_type(count << CODON_BITS)) << CODON_BITS | found
     modelled = np.flatnonzero(read & (weights != 1).take(lines))
-    distinct, counts = np.unique(keys.compress(read), return_counts=True)
-    keys, counts = np.r_[distinct, keys[modelled]], np.r_[counts, weights[lines[modelled]] - 1]
+    distinct, counts = np.unique(keys[read], return_counts=True)
+    keys = np.concatenate([distinct, keys[modelled]], dtype=np.int64)
+    counts = np.r_[counts, weights[lines[modelled]] - 1]
 
     steps = np.zeros((len(masked), count + 1), np.int64)
     offsets, own = groups[unknown.lines] * (count + 1), weights[unknown.lines]
@@ -109,42 +112,40 @@ def _correction(
 def _of_runs(codons: Codons, rows: Array, runs: Runs) -> Iterator[Tally]:
     ours = codon_runs(codons, rows, runs)
     sizes = np.bincount(ours.models, minlength=len(rows))
-    yield from _of_cells(codons, rows[sizes == 1])
-    models = np.flatnonzero(sizes > 1)
+    # Rows that stand alone need no correction, so they come last.
+    models = np.r_[np.flatnonzero(sizes > 1), np.flatnonzero(sizes == 1)]
     for batch in _batches(codons, len(models)):
         lines = models[batch.slice]
         translated = codons.translate(rows[lines])
         yield _of_models(compare(codons, translated), sizes[lines])
-        groups = np.full(len(rows), len(lines))
-        groups[lines] = np.arange(len(lines))
-        masked = np.r_[translated[0].states > 0, np.ones((1, len(codons)), bool)]
-        yield _correction(codons, ours, groups[ours.models], 1 - sizes, masked)
+        if count := int(np.count_nonzero(sizes[lines] > 1)):
+            groups = np.full(len(rows), count)
+            groups[lines[:count]] = np.arange(count)
+            masked = np.r_[translated[0].states[:count] > 0, np.ones((1, len(codons)), bool)]
+            yield _correction(codons, ours, groups[ours.models], 1 - sizes, masked)
 
 
 def _of_share(codons: Codons, store: Store, rows: Array) -> Tally:
-    as_runs = np.zeros(len(rows), bool)
-    if len(codons) and not store.insertions:
-        bands = bands_of(store, rows, codons.hull)
-        as_runs = np.repeat(bands.as_runs, np.diff(bands.bounds))
-    tallies = [_summed(_of_cells(codons, rows[~as_runs]))]
+    as_runs = rows_as_runs(store, rows, codons.hull) & (not store.insertions)
+    tallies = _of_cells(codons, rows[~as_runs])
     if len(rows := rows[as_runs]):
-        parts = [piece.content for piece in pieces(store, rows, codons.hull)]
-        runs = Runs.stacked(cast("list[Runs]", parts))
-        tallies.append(_summed(_of_runs(codons, rows, runs)))
+        runs = Runs.stacked(list(runs_of(store, rows, codons.hull)))
+        tallies = chain(tallies, _of_runs(codons, rows, runs))
     return _summed(tallies)
 
 
 def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
     """Every change in these codons among a view's rows, commonest first."""
-    rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0])))
+    rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0], dtype=np.uint32)))
     shares = scan_rows(matrix.base, partial(_of_share, codons), rows, codons.hull)
     keys, counts, others = _summed(tally for _, tally in shares)
-    totals = dict(zip(substitutions(codons, *np.divmod(keys, 256)), counts.tolist(), strict=True))
+    changes, totals = substitutions(codons, *np.divmod(keys, 256)), Counter[str]()
     # One insertion may lie in different columns in different rows. It gets the commonest, or else
     # the leftmost.
-    by_name: dict[str, Change] = {}
     for change in sorted(others, key=lambda change: (-others[change], change)):
-        first = by_name.setdefault(change.name, change)
-        totals[first] = totals.get(first, 0) + others[change]
-    ranked = sorted((-count, *change, change) for change, count in totals.items())
-    return [each[-1].record() | {"rows": -each[0]} for each in ranked]
+        if change.name not in totals:
+            changes.append(change)
+        totals[change.name] += others[change]
+    ranked = sorted(zip([*counts.tolist(), *totals.values()], changes, strict=True), key=itemgetter(1))
+    ranked.sort(key=itemgetter(0), reverse=True)
+    return [change.record() | {"rows": count} for count, change in ranked]

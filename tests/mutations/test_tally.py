@@ -10,8 +10,9 @@ from Bio.Data.IUPACData import ambiguous_dna_values
 from Bio.Seq import reverse_complement, translate
 
 from alignview.attachments.genes.genetic_code import ANY_CODON
-from alignview.mutations import alike, tally
-from alignview.mutations.codons import Codons, of_feature
+from alignview.core.spans import Span
+from alignview.mutations import alike, ends, tally
+from alignview.mutations.codons import Codons, of_feature, of_frame
 from alignview.sequences.reference import Consensus
 from alignview.store import differencing, pieces, scan, tiling
 from tests.helpers.annotating import REF, cds, gff
@@ -118,6 +119,24 @@ def test_an_exception_holds_inside_a_run_of_unknowns(load, write):
     codons = replace(codons, rules=replace(codons.rules, exceptions=[(3, ANY_CODON, "U")]))
     for changes in from_both(alignment, codons):
         assert [(each["name"], each["rows"]) for each in changes] == [("S:H4U", 5)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_residue_on_a_way_is_the_one_that_a_loop_finds(load, seed):
+    cells, rng = lineages(seed, 300), np.random.default_rng(seed)
+    cells[rng.random(300) < 0.7, 100:140], cells[7] = ord("-"), ord(".")
+    store, rows = load(cells, format="fasta", alphabet="dna")._store, rng.integers(300, size=400)
+    assert not store.differences.diverse.any()
+    for start, end in [(0, 260), (259, -1), (100, 130), (139, 20), (110, -1), (0, -1)]:
+        way = range(start, end, 1 if end > start else -1)
+        slow = [next((col for col in way if int(cells[row, col]) not in b"-.~"), end) for row in rows]
+        assert ends.first_in_store(store, rows, np.arange(400), start, end).tolist() == slow
+
+
+def test_no_codons_have_no_changes(load):
+    alignment = load(["AC", "AT"], alphabet="dna")
+    codons = of_frame(alignment._store, 1, Span(0, 2), None, None)
+    assert tally.tallied_changes(alignment._matrix, codons) == []
 
 
 def slow_changes(reference, rows):
