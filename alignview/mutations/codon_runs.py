@@ -175,7 +175,7 @@ def _inserted(runs: Runs, parts: list[_Part], count: int) -> _Inserted:
 
 
 def _unsequenced(codons: Codons, rows: Array, gapped: Ranges, guide: Array) -> Iterator[Marks]:
-    """`gapped` are the codons in which runs leave a gap, and `guide` says where the guide has one."""
+    """`gapped` are the codons in which runs leave a gap. `guide` marks the guide's own."""
     low, high, store = codons.hull.start, codons.hull.end - 1, codons.store
     find = partial(first_in_store, store, rows)
     for edge, outer, inner in [(low, -1, high + 1), (high, store.shape[1], low - 1)]:

@@ -12,7 +12,13 @@ from alignview.core.errors import AlignviewError
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
 from alignview.mutations import translation
-from alignview.mutations.ends import Finder, Reader, first_in_cells, first_in_store, unsequenced_cells
+from alignview.mutations.ends import (
+    Finder,
+    Reader,
+    first_in_cells,
+    first_in_store,
+    unsequenced_cells,
+)
 from alignview.mutations.translation import Rules, Translation
 from alignview.runtime.memory import kept
 from alignview.sequences.insertions import Insertions

@@ -26,8 +26,8 @@ from alignview.mutations.amino_acids import (
 )
 from alignview.mutations.codon_runs import CODON_BITS, CODON_MASK, CodonRuns, codon_runs
 from alignview.mutations.codons import Codons
-from alignview.mutations.translation import CHANGED, SYNONYMOUS
 from alignview.mutations.reading import rows_as_runs, runs_of
+from alignview.mutations.translation import CHANGED, SYNONYMOUS
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import scan_rows
 
@@ -146,6 +146,8 @@ def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
         if change.name not in totals:
             changes.append(change)
         totals[change.name] += others[change]
-    ranked = sorted(zip([*counts.tolist(), *totals.values()], changes, strict=True), key=itemgetter(1))
+    ranked = sorted(
+        zip([*counts.tolist(), *totals.values()], changes, strict=True), key=itemgetter(1)
+    )
     ranked.sort(key=itemgetter(0), reverse=True)
     return [change.record() | {"rows": count} for count, change in ranked]

@@ -33,12 +33,11 @@ def write_pack(path: Path, pack: Pack, put: Callable[[Path, Path], None]) -> Non
     with explained(path.name):
         path.parent.mkdir(parents=True, exist_ok=True)
         with Workspace(path.parent, path.name) as scratch:
-            with ForgivingFile(scratch / "pack") as disk:
-                with h5py.File(disk, "w") as file:
-                    file.attrs["alignview_pack"] = PACK_VERSION
-                    file["about"] = np.frombuffer(json.dumps(pack.about).encode(), np.uint8)
-                    for name, values in pack.arrays.items():
-                        file[name] = values.view(np.uint8) if values.dtype == bool else values
+            with ForgivingFile(scratch / "pack") as disk, h5py.File(disk, "w") as file:
+                file.attrs["alignview_pack"] = PACK_VERSION
+                file["about"] = np.frombuffer(json.dumps(pack.about).encode(), np.uint8)
+                for name, values in pack.arrays.items():
+                    file[name] = values.view(np.uint8) if values.dtype == bool else values
             put(scratch / "pack", path)
 
 

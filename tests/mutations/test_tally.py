@@ -129,7 +129,9 @@ def test_the_first_residue_on_a_way_is_the_one_that_a_loop_finds(load, seed):
     assert not store.differences.diverse.any()
     for start, end in [(0, 260), (259, -1), (100, 130), (139, 20), (110, -1), (0, -1)]:
         way = range(start, end, 1 if end > start else -1)
-        slow = [next((col for col in way if int(cells[row, col]) not in b"-.~"), end) for row in rows]
+        slow = [
+            next((col for col in way if int(cells[row, col]) not in b"-.~"), end) for row in rows
+        ]
         assert ends.first_in_store(store, rows, np.arange(400), start, end).tolist() == slow
 
 
