@@ -5,17 +5,17 @@ import time
 import numpy as np
 
 import alignview
-from benchmarks.browser import first_paint, settle, tab
+from benchmarks.browser import first_paint, paint_time, settle, tab
 from benchmarks.common import (
     WORK,
     forget_extras,
-    median,
     report,
     request,
     routes,
     serving,
     store,
     timed,
+    write_tree,
 )
 from benchmarks.viewing import FRAME, frames
 
@@ -36,22 +36,7 @@ def write_companions() -> None:
         for row, (land, day, share) in enumerate(fields)
     )
     (WORK / "table.tsv").write_text("name\tcountry\tdate\tcoverage\n" + "".join(lines))
-    nodes = [f"seq{row:08d}:0.01" for row in rng.permutation(count).tolist()]
-    while len(nodes) > 1:
-        nodes = [
-            f"({','.join(nodes[at : at + 2])}):0.0{at % 7 + 1}" for at in range(0, len(nodes), 2)
-        ]
-    (WORK / "tree.nwk").write_text(f"{nodes[0]};")
-
-
-def paint_time(url: str) -> float:
-    with tab() as page:
-        times = []
-        for _ in range(5):
-            page.goto("about:blank")
-            times.append(first_paint(page, url))
-            settle(page)
-    return median(times)
+    write_tree([f"seq{row:08d}" for row in range(count)])
 
 
 def main() -> None:

@@ -53,11 +53,42 @@ def fasta(shape: Shape) -> Path:
     return path
 
 
-def measured(command: Sequence[object], stdin: IO[bytes] | None = None) -> Cost:
+def pandemic(rows: int, suffix: str = "maple") -> tuple[Path, Path]:
+    """Its rows as "maple", "maple.zst" or "fasta", and its table."""
+    path, table = (path_of(("pandemic", rows, 29_903), each) for each in (suffix, "tsv"))
+    if not (path.exists() and table.exists()):
+        command = [sys.executable, HERE / "make_pandemic.py", str(rows), "--table", table]
+        command += ["--fasta"] * (suffix == "fasta")
+        packer = ["zstd", "-1"] if suffix.endswith("zst") else ["cat"]
+        with (
+            (WORK / "partial").open("wb") as file,
+            subprocess.Popen(command, stdout=subprocess.PIPE) as source,
+        ):
+            subprocess.run(packer, stdin=source.stdout, stdout=file, check=True)
+        (WORK / "partial").replace(path)
+    return path, table
+
+
+def write_tree(names: Sequence[str]) -> Path:
+    """A balanced tree whose tips are in a random order."""
+    nodes = [f"{names[row]}:0.01" for row in np.random.default_rng(0).permutation(len(names))]
+    while len(nodes) > 1:
+        nodes = [
+            f"({','.join(nodes[at : at + 2])}):0.0{at % 7 + 1}" for at in range(0, len(nodes), 2)
+        ]
+    (WORK / "tree.nwk").write_text(f"{nodes[0]};")
+    return WORK / "tree.nwk"
+
+
+def measured(
+    command: Sequence[object], stdin: IO[bytes] | None = None, folder: Path | None = None
+) -> Cost:
     """Run a command. Its peak memory is the kernel's own figure, so no spike is missed."""
     started = time.perf_counter()
     quiet = subprocess.DEVNULL
-    process = subprocess.Popen(list(map(str, command)), stdin=stdin, stdout=quiet, stderr=quiet)
+    process = subprocess.Popen(
+        list(map(str, command)), stdin=stdin, stdout=quiet, stderr=quiet, cwd=folder
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"failed: {command}")
@@ -101,15 +132,21 @@ def timed(url: str, body: object = None) -> float:
 
 
 @contextmanager
-def serving(*arguments: object) -> Iterator[tuple[str, psutil.Process]]:
+def serving(*arguments: object, folder: Path | None = None) -> Iterator[tuple[str, psutil.Process]]:
     """A server with an empty library and nothing cached: its URL and its process."""
     for argument in arguments:
         if isinstance(argument, Path):
             forget_extras(argument)
     with tempfile.TemporaryDirectory(dir=WORK) as library:
         command = [*ALIGNVIEW, "--no-browser", "--port", 0, "--data-dir", library, *arguments]
+        env = os.environ | {"PYTHONPATH": str(folder or HERE.parent)}
         process = subprocess.Popen(
-            list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            list(map(str, command)),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+            cwd=folder,
+            env=env,
         )
         try:
             yield process.stdout.readline().strip(), psutil.Process(process.pid)

@@ -127,7 +127,21 @@
       stage().move((camera) => camera.zoomBy(factor, "both"));
     });
 
-  const probe = { complete, drive, record, scroll, jump, zoomStep, zoom, stage };
+  /** Milliseconds from asking for a view to the whole of its overview on screen. */
+  async function wholeOverview(spec) {
+    const { screen } = document.getElementById("app");
+    const began = performance.now();
+    await screen.bench.views.apply(spec);
+    await screen.loaded;
+    if (Boolean(stage().scene.layout.view) !== Object.keys(spec).length > 0)
+      throw new Error("The view was not shown.");
+    stage().move((camera) => camera.fit("both"));
+    do await complete();
+    while (!stage().raster.complete);
+    return performance.now() - began;
+  }
+
+  const probe = { wholeOverview, complete, drive, record, scroll, jump, zoomStep, zoom, stage };
   probe.firstResidues = location.protocol === "about:" ? null : firstResidues();
   window.probe = probe;
 })();

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 import alignview
-from benchmarks.browser import browser_megabytes, first_paint, settle, tab
+from benchmarks.browser import browser_megabytes, check_last_cell, first_paint, settle, tab
 from benchmarks.common import (
     ALIGNVIEW,
     WORK,
@@ -33,12 +33,6 @@ LARGE = [
     ("viral", 200, 5_000_000),
     ("viral", 8, 100_000_000),
 ]
-LAST_CELL = """() => {
-    const { scene: { camera, look }, surface } = probe.stage();
-    const [y, x] = camera.axes.map((axis) => axis.edge(axis.count) - 1);
-    const pixel = new Int32Array(surface.pen.getImageData(x - 1, y, 1, 1).data.buffer)[0];
-    return [camera.box().row_end, camera.box().col_end, pixel, Array.from(look.plain.fills)];
-}"""
 
 
 def imports() -> None:
@@ -70,12 +64,7 @@ def _viewing(shape: Shape) -> list[float]:
         settle(page)
         page.keyboard.press("1")
         settle(page)
-        page.keyboard.press("Control+End")
-        settle(page)
-        rows, columns, pixel, fills = page.evaluate(LAST_CELL)
-        last = alignview.open(store(shape)).window(slice(-1, None), slice(-1, None))[0, 0]
-        if (rows, columns) != shape[1:] or pixel != fills[last]:
-            raise SystemExit(f"{label(shape)}: the last cell is not on screen in its colour")
+        check_last_cell(page, alignview.open(store(shape)))
         browser = browser_megabytes() - blank
         return [_window_latency(url, shape), median(paints), megabytes(family(server)), browser]
 

@@ -4,11 +4,12 @@ HDF5 finds a chunk through several dependent reads, under h5py's one global lock
 that is slow, and holds up every other reader. With this list a remote store needs no HDF5.
 """
 
+import io
 import json
 import math
 import struct
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import Any
 
 import h5py
 import numpy as np
@@ -54,7 +55,7 @@ def listing(file: h5py.File, about: dict[str, Any], version: int) -> Listing:
     return Listing({"version": version, "about": about, "datasets": datasets}, tables)
 
 
-def append(file: IO[bytes], listed: Listing) -> None:
+def append(file: io.RawIOBase, listed: Listing) -> None:
     # The small tables go last, where the first read of the file's end finds them.
     for path in sorted(listed.tables, key=lambda path: -listed.tables[path].size):
         listed.index["datasets"][path]["table"] = file.seek(0, 2)

@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from typing import Any
 
-#: HDF5 writes each tile alone, and every call to the system hands the interpreter to another thread.
+#: HDF5 writes each tile alone, and each call to the system hands the interpreter to another thread.
 HELD_BYTES = 1 << 20
 
 

@@ -1,0 +1,56 @@
+"""Times one question on a store, by the public interface alone, so that any release can run it.
+
+questions.py STORE NAME [ARGUMENT]
+"""
+
+import sys
+import time
+from collections.abc import Callable
+
+import alignview
+
+Question = Callable[[], object]
+
+
+def identity(alignment: alignview.Alignment) -> Question:
+    return lambda: alignment.view(sort=[{"by": "identity", "to": 1, "descending": True}])
+
+
+def counts(alignment: alignview.Alignment) -> Question:
+    return alignment.view(filter=[{"by": "name", "contains": "1"}]).column_stats
+
+
+def focus(alignment: alignview.Alignment) -> Question:
+    return lambda: alignment.view(filter=[{"by": "focus", "rows": [1], "min": 0.999}])
+
+
+def residue(alignment: alignview.Alignment) -> Question:
+    return lambda: alignment.view(filter=[{"by": "residue", "column": 402, "in": "AG"}])
+
+
+def space(alignment: alignview.Alignment) -> Question:
+    return alignment.space
+
+
+def changes(alignment: alignview.Alignment, gene: str) -> Question:
+    return lambda: alignment.amino_acid_changes(gene, reference=0)
+
+
+def motif(alignment: alignview.Alignment, text: str) -> Question:
+    return lambda: sum(1 for _ in alignment.search(text))
+
+
+def attach(alignment: alignview.Alignment, table: str) -> Question:
+    return lambda: alignment.attach(table)
+
+
+def genes(alignment: alignview.Alignment, file: str) -> Question:
+    return lambda: alignment.attach(file, row=alignment.names(slice(0, 1))[0])
+
+
+if __name__ == "__main__":
+    store, name, *arguments = sys.argv[1:]
+    question = globals()[name](alignview.open(store), *arguments)
+    began = time.perf_counter()
+    question()
+    print(time.perf_counter() - began)
