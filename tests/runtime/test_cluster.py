@@ -12,11 +12,19 @@ import pytest
 import alignview
 from alignview.library import split_import
 from alignview.runtime import cluster, progress
+from alignview.store import scan
 from tests.helpers.levels import every_level
 from tests.helpers.making import fasta, rows_of, similar_cells
 from tests.helpers.serving import until
 
 CELLS = similar_cells(6000, 2500, rate=0.02)
+CELLS[1024:1280] = similar_cells(256, 2500, rate=0.2)
+
+
+@pytest.fixture(autouse=True)
+def small_shares(monkeypatch):
+    """Or these few runs would be one share, which stays on this machine."""
+    monkeypatch.setattr(scan, "BAND_CELLS", 1 << 15)
 
 
 @contextmanager
@@ -105,6 +113,7 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_is_killed(
         assert workers[0].wait() and len(taken) > 10
         assert np.array_equal(spread.window(), CELLS)
         assert spread.names() == local.names()
+        assert 0 < spread._store.differences.diverse_share < 0.1
         for (_, ours), (_, theirs) in zip(
             every_level(spread._store), every_level(local._store), strict=True
         ):

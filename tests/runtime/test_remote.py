@@ -5,6 +5,7 @@ import os
 import subprocess
 import threading
 
+import h5py
 import numpy as np
 import pytest
 
@@ -17,7 +18,7 @@ from alignview.runtime.remote import locate
 from tests.conftest import FIXTURES
 from tests.helpers.files_over_http import serving_files
 from tests.helpers.levels import every_level
-from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of, texts
+from tests.helpers.making import DNA, PROTEIN, fasta, random_cells, rows_of, slow_overview, texts
 from tests.helpers.serving import COMMAND, call, until
 
 CELLS = random_cells(2000, 3000, PROTEIN)
@@ -72,6 +73,22 @@ def test_a_store_of_format_1_opens_remotely():
             local.insertions(1),
             local.tracks(),
         )
+
+
+@pytest.mark.parametrize("name", ["relatives_v1.h5", "relatives_v2.h5"])
+def test_a_remote_store_answers_from_its_differences(name, data_dir, monkeypatch):
+    monkeypatch.setattr("alignview.store.upgrade.LEAST_CELLS", 0)
+    with h5py.File(FIXTURES / name) as file:
+        cells = file["residues"][:]
+    with serving_files(FIXTURES) as web:
+        view = alignview.open(f"{web.url}/{name}").view(sort=[{"by": "length"}])
+        lengths = np.isin(cells, list(b"-.~"), invert=True).sum(axis=1)
+        shown = cells[np.argsort(lengths, kind="stable")]
+        assert view._store.has_runs
+        assert np.array_equal(view.window(slice(500, 550)), shown[500:550])
+        for level, counts in every_level(view._matrix):
+            assert np.array_equal(counts, slow_overview(shown, view.consensus(), DNA, level))
+    assert bool(list(data_dir.rglob("differences.h5"))) == ("v1" in name)
 
 
 def test_a_source_file_needs_no_ranges_and_is_imported_once(web, write, data_dir, store):
