@@ -14,6 +14,8 @@ from alignview.store.reader import Store
 
 #: Effort is counted in cells of tiles. This is that of a word of runs, and of finding a row.
 WORD, SEEK = 2, 2000
+#: About the least for a row, to tell a long job before its rows have been put in order.
+LEAST_ROW = 64
 #: A piece this large stays in the processor's cache through several passes.
 PIECE_CELLS = 1 << 19
 PIECE_WORDS = 1 << 18

@@ -11,7 +11,6 @@ from alignview.core.residues import Cells
 from alignview.core.runs import WIDEST, Runs
 from alignview.core.spans import Box, Span
 from alignview.runtime import cluster, gate, progress
-from alignview.runtime.files import explained
 from alignview.runtime.limits import Limits
 from alignview.runtime.workspace import Workspace
 from alignview.store.differences import GROUP
@@ -32,7 +31,8 @@ def ensure_differences(store: Store, effort: float) -> bool:
     if not large or store.shape[1] > WIDEST or store.differences is not None:
         return False
     cache = store.sidecar.cache
-    with explained(store.name), gate.heavy(store.size), gate.turn(cache.folder / f"{GROUP}.lock"):
+    # Without room or rights to write them, the cells still give the answer.
+    with suppress(OSError), gate.heavy(store.size), gate.turn(cache.folder / f"{GROUP}.lock"):
         if store.differences is None:
             with Workspace(cache.folder, GROUP) as scratch:
                 if _written(store, scratch / "store.h5"):

@@ -16,7 +16,7 @@ from alignview.sequences.reference import Numbered
 from alignview.store import levels
 from alignview.store.block_counts import BlockCounts
 from alignview.store.levels import Level, factor
-from alignview.store.pieces import pieces
+from alignview.store.pieces import LEAST_ROW, pieces
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import scan_rows
 
@@ -26,8 +26,6 @@ TILE = 256
 #: from it, so one scan serves the minimap and the screen.
 WHOLE = 1024
 STRIP = 1 << 20
-#: The least effort that a row can take.
-ROW_EFFORT = 64
 
 
 def overview(matrix: Matrix, level: Level, box: Box, reference: Numbered | None = None) -> Array:
@@ -78,7 +76,7 @@ def _sheet(matrix: Matrix, level: Level, box: Box, reference: Numbered | None) -
 
 
 def _counted(matrix: Matrix, level: Level, box: Box, reference: Numbered | None) -> Array:
-    gate.expect(len(box.rows) * ROW_EFFORT)
+    gate.expect(len(box.rows) * LEAST_ROW)
     store, (i, j) = matrix.base, level
     rows, lines = _in_store_order(matrix, box.rows, i)
     counts = np.zeros((2, *map(len, _in_blocks(box, level))), levels.count_type(level))

@@ -8,12 +8,13 @@ import numpy as np
 from alignview.core.errors import LimitError
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span
+from alignview.runtime import gate
 from alignview.runtime.memory import kept
 from alignview.runtime.parallel import WORKERS
 from alignview.store import levels
 from alignview.store.column_counts import count_rows, stored_counts
 from alignview.store.gather import gather
-from alignview.store.pieces import groups
+from alignview.store.pieces import LEAST_ROW, groups
 from alignview.store.reader import Matrix, Store
 from alignview.store.upgrade import ensure_differences
 from alignview.views.copying import copy_of
@@ -117,6 +118,7 @@ class View(Matrix):
         return counts[:, cols - span.start]
 
     def _counted(self, cols: Array | Span) -> Array:
+        gate.expect(self.shape[0] * LEAST_ROW)
         return count_rows(self.base, self.rows if self.in_store_order else np.sort(self.rows), cols)
 
     def profile(self, steps: int, blocks: Span) -> Array:

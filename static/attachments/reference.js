@@ -94,8 +94,8 @@ export function installReference(bench) {
     ["", "Reference"],
     ["consensus", "Consensus"],
   ];
-  const against = select("Differences from", baselines, (value) => state.set({ against: value }));
-  const choice = field("Differences from", against);
+  const against = select("Compare against", baselines, (value) => state.set({ against: value }));
+  const choice = field("Against", against);
   /** @type {[string, string][]} */
   const shares = [50, 60, 70, 75, 80, 90, 95, 99, 100].map((share) => [String(share), `${share}%`]);
   const threshold = select("Consensus threshold", [["", "None"], ...shares], (value) =>
@@ -163,7 +163,7 @@ export function installReference(bench) {
         ? fromConsensus
         : (/** @type {number} */ col) => pinnedCell(scene, compared, col)?.letter;
     scene.baseline = differences.checked ? baseline : null;
-    const named = [state.get("ref"), scene.layout.reference?.name];
+    const named = [state.get("ref"), scene.layout.reference?.name, scene.layout.provisional];
     const key = [reference, ...named, ...pinnedRows(scene)].join();
     if (key === arranged) return;
     arranged = key;

@@ -1,5 +1,6 @@
 """Runs and cells give the same answers, which are those of slow obvious loops."""
 
+import errno
 import shutil
 
 import h5py
@@ -161,8 +162,15 @@ def test_a_store_of_format_1_gets_its_differences_beside_it_with_progress(earlie
     assert texts(view.window()) == sorted(rows, key=lambda row: slow_identity(row, rows[1], DNA))
 
 
-def test_differences_that_the_cache_cannot_hold_are_done_without(earlier, tmp_path, monkeypatch):
-    monkeypatch.setenv("ALIGNVIEW_MAX_CACHE_BYTES", "20000")
+@pytest.mark.parametrize("full", ["cache", "disk"])
+def test_differences_that_find_no_room_are_done_without(earlier, tmp_path, monkeypatch, full):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    if full == "cache":
+        monkeypatch.setenv("ALIGNVIEW_MAX_CACHE_BYTES", "20000")
+    else:
+        monkeypatch.setattr(differencing.DifferencesWriter, "write", fail)
     view = by_identity(earlier[0])
     assert np.array_equal(view.window(), earlier[1][view.store_rows()])
     assert not list(tmp_path.rglob("differences.h5"))
