@@ -34,8 +34,11 @@ class Change(NamedTuple):
     col_end: int
 
     def record(self) -> dict[str, Any]:
-        _, name, kind, start, end = self
-        return {"name": name, "kind": kind, "col_start": start, "col_end": end}
+        return record_of(*self[1:])
+
+
+def record_of(name: str, kind: str, col_start: int, col_end: int) -> dict[str, Any]:
+    return {"name": name, "kind": kind, "col_start": col_start, "col_end": col_end}
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,15 +67,15 @@ def _spanning(codons: Codons, start: int, end: int | None) -> tuple[int, int]:
     return int(cols.min()), int(cols.max()) + 1
 
 
-def substitutions(codons: Codons, at: Array, letters: Array) -> list[Change]:
-    """The changes that put these letters in these codons."""
+def substitutions(codons: Codons, at: Array, letters: Array) -> list[list[Any]]:
+    """The changes that put these letters in these codons, as a list for each field of `Change`."""
     cols, gene, theirs = codons.cols[at], codons.name, codons.expected.letters[0, at]
     old, new = (part.astype(np.uint8).tobytes().decode() for part in (theirs, letters))
     numbers = (at + codons.first_number).tolist()
     names = [f"{gene}:{was}{n}{now}" for was, n, now in zip(old, numbers, new, strict=True)]
     kinds = _KINDS[np.select([theirs == letters, letters == GAP, theirs == GAP], [0, 1, 2], 3)]
     table = [kinds, cols.min(axis=1), cols.max(axis=1) + 1]
-    return list(map(Change, (2 * at + 1).tolist(), names, *(part.tolist() for part in table)))
+    return [(2 * at + 1).tolist(), names, *(part.tolist() for part in table)]
 
 
 def _others(codons: Codons, ours: Translation, cols: Array) -> Iterator[tuple[int, Change]]:
@@ -130,7 +133,7 @@ def row_changes(store: Store, row: int, reference: int | None) -> Iterator[dict[
         codons = of_feature(store, index, reference, None)
         found = compare(codons, codons.translate(np.array([row])))
         changed = np.flatnonzero(found.kinds[0] == CHANGED)
-        changes = substitutions(codons, changed, found.letters[0, changed])
+        changes = list(map(Change, *substitutions(codons, changed, found.letters[0, changed])))
         for change in sorted(changes + [change for _, change in found.others]):
             # In attachments of format 1, proteins may share a name.
             if change.name not in names:

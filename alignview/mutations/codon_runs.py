@@ -138,7 +138,8 @@ def _singles(guide: Cells, points: list[_Points]) -> Singles:
     first = np.ones(len(keys), bool)
     np.not_equal(sites[1:], sites[:-1], out=first[1:])
     flips, later = keys.astype(np.uint16) & CODON_MASK, np.flatnonzero(~first)
-    merged, sites = flips[first], sites[first]
+    kept = np.flatnonzero(first)
+    merged, sites = flips.take(kept), sites.take(kept)
     np.bitwise_or.at(merged, later - np.arange(1, len(later) + 1), flips[later])
     at = sites & (1 << bits) - 1
     sites >>= bits

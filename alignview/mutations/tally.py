@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from alignview.mutations.amino_acids import (
     Comparison,
     compare,
     compare_singly,
+    record_of,
     substitutions,
 )
 from alignview.mutations.codon_runs import CODON_BITS, CODON_MASK, CodonRuns, codon_runs
@@ -139,15 +139,19 @@ def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
     rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0], dtype=np.uint32)))
     shares = scan_rows(matrix.base, partial(_of_share, codons), rows, codons.hull)
     keys, counts, others = _summed(tally for _, tally in shares)
-    changes, totals = substitutions(codons, *np.divmod(keys, 256)), Counter[str]()
+    # Lists and not `Change`s, since thousands of those set off a full garbage collection.
+    fields, totals = substitutions(codons, *np.divmod(keys, 256)), Counter[str]()
     # One insertion may lie in different columns in different rows. It gets the commonest, or else
     # the leftmost.
     for change in sorted(others, key=lambda change: (-others[change], change)):
         if change.name not in totals:
-            changes.append(change)
+            for values, value in zip(fields, change, strict=True):
+                values.append(value)
         totals[change.name] += others[change]
-    ranked = sorted(
-        zip([*counts.tolist(), *totals.values()], changes, strict=True), key=itemgetter(1)
-    )
-    ranked.sort(key=itemgetter(0), reverse=True)
-    return [change.record() | {"rows": count} for count, change in ranked]
+    (slots, names, *rest), numbers = fields, [*counts.tolist(), *totals.values()]
+    records = list(map(record_of, names, *rest))
+    for record, number in zip(records, numbers, strict=True):
+        record["rows"] = number
+    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), np.intp)
+    order = by_name[np.lexsort([np.array(slots)[by_name], -np.array(numbers)[by_name]])]
+    return [records[at] for at in order.tolist()]
