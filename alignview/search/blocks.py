@@ -1,7 +1,7 @@
 """The text in which a motif is sought: excerpts where runs help, and otherwise all the cells."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, takewhile
+from itertools import chain, groupby, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,22 @@ import numpy as np
 from alignview.core.residues import Cells, gap_mask
 from alignview.core.runs import Runs
 from alignview.core.spans import Box, Span, power_of_two
+from alignview.runtime.memory import kept
 from alignview.search.excerpts import Excerpts, Layout
 from alignview.search.motifs import Motif
 from alignview.search.prospects import Prospects
 from alignview.search.ungapped import Ungapped
 from alignview.sequences.insertions import Insertions
-from alignview.store.differences import BAND
+from alignview.store.differences import BAND, Differences
 from alignview.store.pieces import PIECE_CELLS, PIECE_WORDS
 from alignview.store.reader import Matrix
 
 #: Rows wider than this are searched a part at a time.
 WIDEST = 1 << 21
-BAND_CELLS = 1 << 25
+#: A band that is lower than a tile inflates tiles that the next must inflate again.
+BAND_CELLS = 1 << 26
 #: Effort is counted in cells. This is that of a residue in an excerpt, of an excerpt or a run, and
-#: of a column of the guide, which is studied once for a page.
+#: of a column of the guide, which is studied once for a search.
 RESIDUE, EXCERPT, COLUMN = 6, 64, 32
 MOST_RESIDUES = 1 << 19
 
@@ -46,9 +48,21 @@ def prospects_in(matrix: Matrix, wanted: Sequence[Motif]) -> Prospects | None:
         return None
     if differences.words * max(EXCERPT, RESIDUE * motif.longest // 4) > columns:
         return None
-    prospects = Prospects(differences.guide[matrix.store_cols(np.arange(columns))], wanted)
-    effort = (len(prospects.starts) + 1) * (EXCERPT + RESIDUE * motif.longest)
-    return prospects if effort <= columns else None
+    prospects = _studied(matrix, differences, tuple(wanted))
+    own = (len(prospects.starts) + 1) * (EXCERPT + RESIDUE * motif.longest)
+    return prospects if own + differences.words * EXCERPT <= columns else None
+
+
+@kept(2)
+def _studied(matrix: Matrix, differences: Differences, wanted: tuple[Motif, ...]) -> Prospects:
+    """Kept for the pages that follow."""
+    return Prospects(_shown(matrix, differences.guide), wanted)
+
+
+def _shown(matrix: Matrix, guide: Cells) -> Cells:
+    if matrix.shape[1] == len(guide):
+        return guide
+    return guide.take(matrix.store_cols(matrix.everything.cols.indices))
 
 
 def bands_in(matrix: Matrix, wanted: Span, prospects: Prospects | None) -> Iterator[Band]:
@@ -79,12 +93,22 @@ def _bands(matrix: Matrix, rows: Span, prospects: Prospects | None) -> Iterator[
 
 def blocks_of_runs(matrix: Matrix, rows: Span, prospects: Prospects) -> Iterator[Part]:
     store, wanted = matrix.base, matrix.store_rows(rows.indices)
-    assert store.differences is not None
+    differences = store.differences
+    # Differences that lie in a cache can go, or be made anew, and a cluster's worker may lack them.
+    if (
+        differences is None
+        or differences.diverse.all()
+        or not np.array_equal(_shown(matrix, differences.guide), prospects.guide)
+    ):
+        parts = (band.rows for band in _bands(matrix, rows, None))
+        return chain.from_iterable(
+            blocks_of_cells(matrix, part, (0, 0), prospects.longest, None) for part in parts
+        )
     if (wanted[1:] > wanted[:-1]).all():
-        runs = store.differences.read(wanted)
+        runs = differences.read(wanted)
     else:
         ascending, lines = np.unique(wanted, return_inverse=True)
-        runs = store.differences.read(ascending).take(lines)
+        runs = differences.read(ascending).take(lines)
     if matrix.shape[1] < runs.width:
         runs = runs.in_columns(matrix.store_cols(matrix.everything.cols.indices))
     return _excerpted(runs, rows.start, prospects, store.present)

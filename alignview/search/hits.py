@@ -199,7 +199,7 @@ def _search_band(
     else:
         blocks = blocks_of_cells(matrix, band.rows, place[:2], wanted[0].longest, inserting)
     for box, width, block in blocks:
-        if time.monotonic() > deadline and box.rows.start > band.rows.start:
+        if time.monotonic() > deadline and box.rows.start > band.rows.start and not box.cols.start:
             return np.concatenate(found), (box.rows.start, 0, 0)
         corner = np.array([box.rows.start, box.cols.start])
         resumed = max(0, place[1] - box.cols.start) if place[0] == box.rows.start else 0

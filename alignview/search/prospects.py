@@ -23,6 +23,7 @@ class Prospects:
     """A place is a number of the guide's residues. The motifs are the strands of one."""
 
     def __init__(self, guide: Cells, motifs: Sequence[Motif]) -> None:
+        self.guide = guide
         self.shortest, self.longest = motifs[0].shortest, motifs[0].longest
         self.anchored = motifs[0].at_start or motifs[0].at_end
         filled = ~gap_mask(guide)

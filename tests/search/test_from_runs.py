@@ -229,3 +229,21 @@ def test_the_work_on_runs_can_be_sent_to_another_process(load, excerpted, monkey
     view = load(cells, format="fasta").view(sort=[{"by": "length"}])
     assert paged(view._matrix, query) == slow_table(cells[view.store_rows()], query, "dna") != []
     assert excerpted
+
+
+def test_runs_over_another_guide_than_was_studied_are_not_used(load, excerpted, monkeypatch):
+    cells, query = relatives(2, 60, 200), hits.Query("GAT")
+    stale = prospects.Prospects(cells[0, ::-1], [motifs.parse("GAT", "dna")])
+    monkeypatch.setattr(hits, "prospects_in", lambda *_: stale)
+    assert (
+        paged(load(cells, format="fasta")._matrix, query) == slow_table(cells, query, "dna") != []
+    )
+    assert not excerpted
+
+
+def test_very_wide_rows_are_resumed_in_their_middle(load, excerpted, monkeypatch):
+    monkeypatch.setattr(blocks, "WIDEST", 64)
+    cells, query = relatives(3, 12, 300), hits.Query("GA", reverse=True)
+    found = paged(load(cells, format="fasta")._matrix, query, 11)
+    assert found == slow_table(cells, query, "dna") != []
+    assert excerpted
