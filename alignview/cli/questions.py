@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from alignview.search.hits import Page
     from alignview.store.reader import Matrix
 
-#: A smaller store is scanned sooner than processes start.
+#: A smaller store is scanned sooner than processes start. Runs are about 30 times as quick.
 PROCESSES_FROM_CELLS = 500_000_000
 
 
@@ -43,7 +43,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
             target = local(output) if output else None
             refuse_same_file(file, target)
             store = opened(file, options, data_dir, reference).store
-            large = store.size >= PROCESSES_FROM_CELLS
+            large = store.size >= PROCESSES_FROM_CELLS * (30 if store.has_runs else 1)
             with own_processes() if large else nullcontext():
                 matrix = viewed(store, view)
                 with watching("Reading", shown=target is not None):
