@@ -31,6 +31,7 @@ def import_(
     from alignview.library.importer import Source, source_at
     from alignview.library.own_store import import_to
     from alignview.library.references import for_file
+    from alignview.runtime.cluster import own_processes
     from alignview.runtime.files import explained
     from alignview.runtime.remote import locate
     from alignview.store.reader import Store
@@ -40,7 +41,7 @@ def import_(
     check_readable(attachments.paths)
     path = None if file == "-" else locate(file)
     options = for_file(options, path, attachments.files.get("reference"))
-    with explained(str(locate(file))), ExitStack() as stack:
+    with explained(str(locate(file))), own_processes(), ExitStack() as stack:
         piped = Source("standard input", sys.stdin.buffer) if file == "-" else None
         source = piped or stack.enter_context(source_at(locate(file)))
         listen = stack.enter_context(progress_bar(source.name))

@@ -122,7 +122,7 @@ def _open_files(
     for path in map(locate, files):
         try:
             options = for_file(options, path, attachments.files.get("reference"))
-            with progress_bar(path.name) as show:
+            with progress_bar(path.name) as show, cluster.own_processes():
                 added = add_file(library, path, options, show, previewed)
             last, store = added.id, library.store(added.id)
             warn(path.name, store.warnings + added.notes)

@@ -19,11 +19,12 @@ def opened(
 ) -> "Opened":
     from alignview.library.references import for_file
     from alignview.opening import open_store
+    from alignview.runtime.cluster import own_processes
     from alignview.runtime.remote import locate
 
     path = locate(file)
     options = for_file(options, path, reference)
-    with progress_bar(path.name) as listen:
+    with progress_bar(path.name) as listen, own_processes():
         found = open_store(path, options, data_dir, listen)
     warn(found.store.name, found.warnings)
     if reference:

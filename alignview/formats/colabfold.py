@@ -3,7 +3,7 @@
 import re
 import string
 from collections.abc import Iterator
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 
 from alignview.formats.reading import Reading
 from alignview.formats.text import END_OF_ENTRY
@@ -12,6 +12,7 @@ from alignview.formats.text import END_OF_ENTRY
 _CHAINS = rb"#(\d{1,9}(?:,\d{1,9})*)[ \t]+(\d{1,9}(?:,\d{1,9})*)[ \t]*"
 _BREAK = re.compile(END_OF_ENTRY + rb"|(?m:^" + _CHAINS + rb"$)")
 _QUERY = re.compile(rb">(.*)\n(.*)\n")
+_RECORD = re.compile(rb"\n>")
 LONGEST_QUERY = 1 << 20
 
 
@@ -39,7 +40,7 @@ def chosen_alignment(reading: Reading, blocks: Iterator[bytes], named_a3m: bool)
                     reading.findings.chains = list(zip(lengths, copies, strict=False))
             query, records, broken, chains = first, 0, False, None
         if records < 2:
-            records += len(re.findall(rb"(?m)^>", part[:LONGEST_QUERY]))
+            records += part.startswith(b">") + len(list(islice(_RECORD.finditer(part), 2)))
         if part and alignment == reading.wanted:
             yield part
     reading.found_alignments(alignment + 1)

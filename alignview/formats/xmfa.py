@@ -16,16 +16,18 @@ from alignview.formats.reading import Reading
 #: A sequence, where the block lies in it, its strand, and a comment.
 _HEADER = re.compile(rb">\s*(\S+):\d+-\d+(?:\s+[+-](?:\s+(.*))?)?")
 _MAUVE_FILE = re.compile(rb"#Sequence(\d+)File\s+(.+)")
-_SIGNS = re.compile(
-    rb"\A(\s*#.*\n)*\s*>\s*\d+:\d+-\d+ [+-]\s|(?m:^#FormatVersion\s+(Mauve|Parsnp))"
-    rb"|\n=(?: .*)?\n\s*>"
+#: Each starts with plain text, which is searched for far faster than alternatives are.
+_SIGNS = (
+    re.compile(rb"\A(\s*#.*\n)*\s*>\s*\d+:\d+-\d+ [+-]\s").match,
+    re.compile(rb"#(?<![^\n]#)FormatVersion\s+(Mauve|Parsnp)").search,
+    re.compile(rb"\n=(?: .*)?\n\s*>").search,
 )
 
 
 def looks_like(head: bytes, name: str) -> bool:
     """Whether text that starts as FASTA does is XMFA."""
     closed = head.rstrip().endswith(b"\n=")
-    return closed or ".xmfa" in name.lower() or bool(_SIGNS.search(head))
+    return closed or ".xmfa" in name.lower() or any(sign(head) for sign in _SIGNS)
 
 
 def _files(titles: list[bytes]) -> dict[bytes, bytes]:

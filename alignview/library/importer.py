@@ -102,15 +102,14 @@ class Import:
         """Write the store in the scratch folder, and say where."""
         reading, content = self._reading, self._source.content
         reading.glimpse = self._write_preview if preview else None
-        if self._source.path and self._source.size and cluster.address():
+        path, size = self._source.path, self._source.size or 0
+        if path and not isinstance(content, Store) and split_import.suits(path, size):
             cluster.check()
-            with (
-                suppress(split_import.UnsplittableError),
-                progress.watched(lambda share: self._advance(READING_SHARE * share)),
-            ):
-                return self._write(
-                    partial(split_import.fill, self._source.path, self._source.size, reading)
-                )
+            with suppress(split_import.UnsplittableError):
+                return self._write(partial(self._fill_by_ranges, path, size, content))
+            self._progress.rows = 0
+            if content.seekable():
+                content.seek(0)
         if isinstance(content, Store):
             self._take_findings(content)
             batches: Any = self._stored_rows(content)
@@ -119,6 +118,16 @@ class Import:
             batches = read_rows(stream, reading)
         with closing(batches):
             return self._write(lambda writer: writer.take_rows(self._watched(batches)))
+
+    def _fill_by_ranges(
+        self, path: Path | Remote, size: int, stream: IO[bytes], writer: Writer
+    ) -> None:
+        def watcher(share: float) -> None:
+            self._progress.rows = writer.headers.count
+            self._advance(READING_SHARE * share)
+
+        with progress.watched(watcher):
+            split_import.fill(path, size, stream, self._reading, writer)
 
     def _write(self, fill: Callable[[Writer], None]) -> Path:
         reading = self._reading

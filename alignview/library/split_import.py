@@ -1,10 +1,12 @@
-"""Imports uncompressed FASTA on a cluster: each worker reads its own range of bytes."""
+"""Imports uncompressed FASTA on a cluster or on processes: each reads its own range of bytes."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain, islice, pairwise, tee
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from alignview.core.records import Rows
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Box, Span
 from alignview.formats import read_rows
+from alignview.formats.archives import BLOCK
 from alignview.formats.reading import Reading
 from alignview.runtime import cluster, progress
 from alignview.runtime.files import read_range
@@ -23,6 +26,8 @@ from alignview.store.tiling import Block, Encoded, Tiling, band_height, encode_b
 from alignview.store.writer import Writer
 
 SURVEY_BYTES = 32 << 20
+#: On this machine: the least file that repays processes, and the largest band that each may hold.
+LEAST_BYTES, LOCAL_BAND_CELLS = 1 << 28, 1 << 24
 
 
 class UnsplittableError(Exception):
@@ -42,13 +47,43 @@ def _read(path: Path | Remote, start: int, end: int) -> bytes:
     return read_range(path, start, end - start)
 
 
+def suits(path: Path | Remote, size: int) -> bool:
+    local = cluster.has_processes() and isinstance(path, Path) and size >= LEAST_BYTES
+    return bool(size) and (local or bool(cluster.address()))
+
+
+def _marks(data: bytes) -> Iterator[int]:
+    at = -1
+    while (at := data.find(b">", at + 1)) >= 0:
+        yield at
+
+
+def _starts_in(data: bytes, offset: int, at_line_start: bool) -> Array:
+    cells = np.frombuffer(data, np.uint8)
+    # While records are long, jumping to each is quicker than comparing every byte.
+    few = list(islice(_marks(data), len(data) // 2000 + 1))
+    many = len(few) > len(data) // 2000
+    marks = np.flatnonzero(cells == ord(">")) if many else np.array(few, np.int64)
+    return np.asarray(offset + marks[np.where(marks, cells[marks - 1] == ord("\n"), at_line_start)])
+
+
 def _record_starts(path: Path | Remote, span: Span) -> Array:
-    before = min(1, span.start)
-    data = np.frombuffer(
-        b"\n" * (1 - before) + _read(path, span.start - before, span.end), np.uint8
-    )
-    marks = np.flatnonzero(data[1:] == ord(">"))
-    return np.asarray(span.start + marks[data[marks] == ord("\n")])
+    start = max(0, span.start - 1)
+    return _starts_in(_read(path, start, span.end), start, not span.start)
+
+
+def _surveyed(path: Path | Remote, size: int, stream: IO[bytes]) -> Iterator[Array]:
+    """Where records start. Here they are found just ahead of the work, so the disk is read once."""
+    if cluster.address():
+        spans = list(Span(0, size).pieces(SURVEY_BYTES))
+        for done, starts in enumerate(cluster.mapped(partial(_record_starts, path), spans)):
+            progress.report(0.1 * done / len(spans))
+            yield starts
+        return
+    offset, at_line_start = 0, True
+    while data := stream.read(min(BLOCK, size - offset)):
+        yield _starts_in(data, offset, at_line_start)
+        offset, at_line_start = offset + len(data), data.endswith(b"\n")
 
 
 def _rows(
@@ -92,34 +127,43 @@ def _cells(rows: list[bytes]) -> Cells:
     return np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), -1)
 
 
-def _bands(path: Path | Remote, size: int, height: int) -> Iterator[int]:
+def _edges(surveyed: Iterable[Array], height: int) -> Iterator[int]:
     """The first byte of each band."""
-    spans, seen = list(Span(0, size).pieces(SURVEY_BYTES)), 0
-    for span, starts in zip(
-        spans, cluster.mapped(partial(_record_starts, path), spans), strict=True
-    ):
-        progress.report(0.1 * span.end / size)
+    seen = 0
+    for starts in surveyed:
         yield from starts[-seen % height :: height].tolist()
         seen += len(starts)
 
 
-def fill(path: Path | Remote, size: int, reading: Reading, writer: Writer) -> None:
+def _bands(edges: Iterable[int], height: int, largest: int) -> Iterator[_Band]:
+    for at, (start, end) in enumerate(pairwise(edges)):
+        if end - start > largest:
+            raise UnsplittableError
+        yield _Band(at * height, start, end)
+
+
+def fill(
+    path: Path | Remote, size: int, stream: IO[bytes], reading: Reading, writer: Writer
+) -> None:
+    """`stream` has the same bytes. It may be left anywhere, if the file is local."""
     path = path.resolve() if isinstance(path, Path) else path
     model = Reading(reading.name, reading.options, reading.limits, reading.scratch)
-    first = _record_starts(path, Span(0, min(size, SURVEY_BYTES // 8)))[:2].tolist() if size else []
-    sample = len(first) == 2 and first[0] == 0 and _rows(path, model, _Band(0, *first))
-    width = len(sample[1][0]) if sample else 0
-    height = band_height(width)
-    if not width or width * height > 2 * MEMORY_BYTES:
+    first = _record_starts(path, Span(0, min(size, SURVEY_BYTES // 8))).tolist()
+    if len(first) < 2 or first[0] or not (sample := _rows(path, model, _Band(0, 0, first[-1]))):
         raise UnsplittableError
-    edges = [*_bands(path, size, height), size]
-    if len(edges) < 4 or max(np.diff(edges)) > 4 * MEMORY_BYTES:
-        raise UnsplittableError
-    bands = [_Band(at * height, *edges[at : at + 2]) for at in range(len(edges) - 1)]
-    if not (sample := _rows(path, model, bands[0])):
+    width = len(sample[1][0])
+    height, most = band_height(width), 2 * MEMORY_BYTES if cluster.address() else LOCAL_BAND_CELLS
+    if not width or width * height > min(most, size // 3):
         raise UnsplittableError
     work = partial(_encoded, path, model, Tiling.of(height, width), guide_of(_cells(sample[1])))
-    for band, result in zip(bands, cluster.mapped(work, bands), strict=True):
+    if reading.glimpse:
+        reading.glimpse(Rows(*sample))
+    edges = chain(_edges(_surveyed(path, size, stream), height), [size])
+    bands, asked = tee(_bands(edges, height, 2 * most))
+    results = (
+        cluster.mapped(work, list(asked)) if cluster.address() else cluster.locally(work, asked)
+    )
+    for band, result in zip(bands, results, strict=True):
         if not result or writer.headers.count != band.row:
             raise UnsplittableError
         writer.headers.append(result[0])

@@ -7,9 +7,9 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -24,7 +24,7 @@ Result = TypeVar("Result")
 VARIABLE = "ALIGNVIEW_SCHEDULER"
 #: Items in one task. A task costs the scheduler some milliseconds.
 BATCH = 4
-_processes: list[Executor] = []
+_processes: list[Callable[[], Executor]] = []
 _connecting = threading.Lock()
 
 
@@ -38,21 +38,42 @@ def mapped(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Re
         return map(work, items)
     if scheduler := address():
         return _on_cluster(scheduler, work, items)
-    return in_parallel(work, items, _processes[0] if _processes else None)
+    return locally(work, items)
+
+
+def locally(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """The same on this machine, for items that come one by one."""
+    try:
+        yield from in_parallel(work, items, _processes[-1]() if _processes else None)
+    except BrokenExecutor:
+        raise AlignviewError(
+            "One of alignview's processes was ended, as happens when memory runs out. Try again."
+        ) from None
+
+
+def has_processes() -> bool:
+    return bool(_processes) and WORKERS > 1
 
 
 @contextmanager
 def own_processes() -> Iterator[None]:
-    """Scan on processes and not threads, which take turns wherever they are in Python.
+    """Work on processes and not threads, which take turns wherever they are in Python.
 
     It is for commands: in a library, new processes would run the user's script again.
+    They start when they are first needed.
     """
-    context = multiprocessing.get_context("spawn")
-    _processes.append(ProcessPoolExecutor(WORKERS, context, initializer=_follow_parent))
-    try:
+    with ExitStack() as stack:
+
+        @cache
+        def pool() -> Executor:
+            context = multiprocessing.get_context("spawn")
+            started = ProcessPoolExecutor(WORKERS, context, initializer=_follow_parent)
+            stack.callback(started.shutdown, cancel_futures=True)
+            return started
+
+        _processes.append(pool)
+        stack.callback(_processes.pop)
         yield
-    finally:
-        _processes.pop().shutdown(cancel_futures=True)
 
 
 def _follow_parent() -> None:

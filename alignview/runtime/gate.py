@@ -38,8 +38,10 @@ def places_in(library: Path) -> list[Path]:
     return [library / "gate" / f"{socket.gethostname()}.{at}.lock" for at in range(count)]
 
 
-def places() -> Places:
-    return _places.get()
+def places_for_background() -> Places:
+    """One page starts several such jobs, so they may fill only half of the places."""
+    places = _places.get()
+    return places and places[len(places) // 2 :]
 
 
 @contextmanager
@@ -99,8 +101,8 @@ def turn(*locks: Path) -> Iterator[None]:
 def heavy(cells: int) -> Iterator[None]:
     """Wait for a place. Nothing inside may wait for what another makes, who may wait here too."""
     expect(cells)
-    if cells <= HEAVY_CELLS or not (own := places()):
+    if cells <= HEAVY_CELLS or not (places := _places.get()):
         yield
         return
-    with turn(*own), through(None):
+    with turn(*places), through(None):
         yield

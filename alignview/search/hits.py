@@ -135,8 +135,7 @@ def _motif_hits(
     while place[0] < rows:
         top, earlier = place[0], count
         effort = min(ahead, rows - top) * columns
-        # A refusal may have cost some reading, so it is asked again only for far more work.
-        if lacking and ahead > 1 and effort > 4 * asked and time.monotonic() >= patience:
+        if lacking and ahead > 1 and time.monotonic() >= patience:
             ensure_differences(store, asked := effort)
             lacking, prospects = store.differences is None, prospects_in(source, wanted)
         bands = list(islice(bands_in(source, Span(top, top + ahead), prospects), BANDS_AT_ONCE))

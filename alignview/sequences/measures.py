@@ -18,6 +18,9 @@ from alignview.store.pieces import pieces
 from alignview.store.reader import Store
 from alignview.store.scan import per_row
 
+#: Scores take some 32 bytes a column, so only those of so many are kept from piece to piece.
+KEPT_COLUMNS = 1 << 20
+
 
 def _bits(mask: Array) -> Array:
     """Rows of a mask as words, so that counting takes one step for 64 cells."""
@@ -41,16 +44,19 @@ def _agreement(classify: Classifier, baseline: Cells, symbols: Cells, cols: Arra
 
 
 def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Array:
-    classify, scores = store.classify, list[Scores]()
+    classify, scores = store.classify, dict[int, Scores]()
     shared, differing = np.zeros((2, len(rows), len(others)), np.int64)
     for lines, cols, content in pieces(store, rows, store.everything.cols):
         baselines = (classify.baseline(other.line(cols)) for other in others)
         if isinstance(content, Runs):
-            scores = scores or [
-                Scores(content.guide, partial(_agreement, classify, line)) for line in baselines
-            ]
-            sums = np.stack([each.row_sums(content) for each in scores], axis=1)
-            shared[lines], differing[lines] = sums & 0xFFFFFFFF, sums >> 32
+            for index, line in enumerate(baselines):
+                own = scores.get(index) or Scores(
+                    content.guide, partial(_agreement, classify, line)
+                )
+                if index * len(cols) < KEPT_COLUMNS:
+                    scores[index] = own
+                sums = own.row_sums(content)
+                shared[lines, index], differing[lines, index] = sums & 0xFFFFFFFF, sums >> 32
             continue
         cells = classify.folded(content)
         known = _bits(~classify.missing(cells))

@@ -48,10 +48,6 @@ def _informative_columns(store: Store) -> tuple[Array, int]:
     return np.sort(best), variable
 
 
-def _cells(cols: Array, store: Store, rows: Array) -> Array:
-    return gather(store, rows, cols)
-
-
 def _principal_axes(values: Array) -> Array:
     """The leading right singular vectors of a centred matrix, one a row."""
     if min(values.shape) > EXACT_SIZE:
@@ -116,7 +112,7 @@ def _computed(store: Store) -> Pack:
     fitted = min(count, SAMPLE_ROWS, SAMPLE_VALUES // len(at))
     rows = np.sort(np.random.default_rng(SEED).choice(count, fitted, replace=False))
     with progress.part(0, 0.3):
-        parts = scan_rows(store, partial(_cells, cols), rows, cols)
+        parts = scan_rows(store, partial(gather, cols=cols), rows, cols)
         sample = _codes(store).take(np.concatenate([cells for _, cells in parts]))[:, at]
     # A gap or an unknown takes its column's mean, so that it pulls the row along no axis.
     values = (sample == code).astype(np.float32)

@@ -9,6 +9,8 @@ from alignview.core.spans import Span
 Tally = dict[int, Array]
 _SAMPLE_STEP = 251
 _SLICE_CELLS = 1 << 20
+#: Gaps, N and the bases in either case.
+_DENSE_CODES = 11
 
 
 def _column_sums(mask: Array) -> Array:
@@ -38,8 +40,14 @@ def tally(block: Cells | Runs) -> Tally:
 def _of_runs(runs: Runs) -> Tally:
     width, stride = runs.width, stride_of(runs.width)
     counts: Tally = {}
-    points = np.bincount(runs.points)
-    for code, start in enumerate(range(0, len(points), stride)):
+    keys, present = runs.points, np.arange(_DENSE_CODES)
+    if keys.max(initial=0) >= _DENSE_CODES * stride:
+        # Or a rare symbol would need a line for each one before it.
+        codes, cols = runs.decoded(keys)
+        present = np.flatnonzero(occurs := np.bincount(codes) > 0)
+        keys = ((np.cumsum(occurs) - 1) * stride).take(codes) + cols
+    points = np.bincount(keys)
+    for code, start in zip(present.tolist(), range(0, len(points), stride), strict=False):
         if (line := points[start : start + width]).any():
             add_tally(counts, {int(SYMBOLS[code]): line.astype(np.uint32)}, 0, width)
     codes, edges = runs.decoded(runs.stretches)

@@ -3,6 +3,7 @@
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
+from weakref import WeakSet
 
 import h5py
 import numpy as np
@@ -23,21 +24,28 @@ from alignview.store.tiling import Tiling, band_height
 #: A question repays the making if it would read this share of the cells, and at least so many.
 LEAST_SHARE, LEAST_CELLS = 1 / 16, 1 << 22
 PROBES = 3
+#: They are not tried again until they are opened anew.
+_without_room: WeakSet[Store] = WeakSet()
 
 
 def ensure_differences(store: Store, effort: float) -> bool:
     """Says whether the store has just got them."""
     large = effort >= max(LEAST_CELLS, LEAST_SHARE * store.size)
-    if not large or store.shape[1] > WIDEST or store.differences is not None:
+    if not large or store.shape[1] > WIDEST or store in _without_room:
         return False
     cache = store.sidecar.cache
+    if store.differences is not None:
+        cache.note_use(GROUP)
+        return False
     # Without room or rights to write them, the cells still give the answer.
     with suppress(OSError), gate.heavy(store.size), gate.turn(cache.folder / f"{GROUP}.lock"):
         if store.differences is None:
             with Workspace(cache.folder, GROUP) as scratch:
                 if _written(store, scratch / "store.h5"):
                     cache.take(scratch / "store.h5", cache.path(GROUP))
-    return store.differences is not None
+    if store.differences is None:
+        _without_room.add(store)
+    return store not in _without_room
 
 
 def _runs(store: Store, guide: Cells, box: Box) -> Runs | None:

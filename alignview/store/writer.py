@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from alignview.core.records import Findings, Rows, RunRows
 from alignview.core.residues import GAP, detect_alphabet
 from alignview.core.runs import Runs
 from alignview.core.spans import blocks_in
-from alignview.runtime import progress
+from alignview.runtime import cluster, progress
 from alignview.runtime.parallel import in_parallel
 from alignview.store import directory, second_pass
 from alignview.store.containers import Local
@@ -30,10 +30,25 @@ from alignview.store.grid import HDF5_ERRORS, Grid, damaged
 from alignview.store.levels import Classifier
 from alignview.store.ragged import RaggedWriter, write_text
 from alignview.store.reader import FORMAT_VERSION
-from alignview.store.tiling import STRIP, Encoded, blocks_of_cells, blocks_of_runs, encode_block
+from alignview.store.tiling import (
+    STRIP,
+    Block,
+    Encoded,
+    blocks_of_cells,
+    blocks_of_runs,
+    encode_block,
+)
 
 #: Counts of columns past this are not kept in memory, but taken again in the second pass.
 TALLIED_COLUMNS = 4 * STRIP
+BLOCKS_ON_THREADS = 16
+
+
+def _painted(blocks: Iterator[Block]) -> Iterator[Encoded]:
+    """Runs are small enough to send to other processes, once there are enough to repay those."""
+    yield from in_parallel(encode_block, islice(blocks, BLOCKS_ON_THREADS))
+    for block in blocks:
+        yield from cluster.locally(encode_block, chain([block], blocks))
 
 
 class Writer:
@@ -57,10 +72,11 @@ class Writer:
         first = next(batches, Rows([], []))
         alike: Iterator[Any] = chain([first], batches)
         if isinstance(first, RunRows):
-            blocks = blocks_of_runs(map(self._runs_of, alike))
+            results = _painted(blocks_of_runs(map(self._runs_of, alike)))
         else:
             blocks = blocks_of_cells(self._without_headers(alike), self._scratch)
-        for encoded in in_parallel(encode_block, blocks):
+            results = in_parallel(encode_block, blocks)
+        for encoded in results:
             self.take(encoded)
 
     def _runs_of(self, batch: RunRows) -> Runs:

@@ -51,9 +51,13 @@ def request(matrix: Matrix, key: str, patience: float) -> bytes | float:
     with _lock:
         if lane not in _jobs and len(_jobs) < MOST_JOBS:
             _jobs[lane] = _Job(key, deadline)
-            order = [_work, matrix, lane, gate.places()]
+            order = [_work, matrix, lane, gate.places_for_background()]
             threading.Thread(target=Context().run, args=order).start()
-        return _jobs[lane].share if lane in _jobs else 0
+        if not (job := _jobs.get(lane)):
+            return 0
+        # It may be another tile's, whose scan will give this one too.
+        job.deadline = max(job.deadline, deadline)
+        return job.share
 
 
 def _work(matrix: Matrix, lane: tuple[str, str], places: gate.Places) -> None:

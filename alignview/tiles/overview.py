@@ -78,7 +78,6 @@ def _sheet(matrix: Matrix, level: Level, box: Box, reference: Numbered | None) -
 def _counted(matrix: Matrix, level: Level, box: Box, reference: Numbered | None) -> Array:
     gate.expect(len(box.rows) * LEAST_ROW)
     store, (i, j) = matrix.base, level
-    rows, lines = _in_store_order(matrix, box.rows, i)
     counts = np.zeros((2, *map(len, _in_blocks(box, level))), levels.count_type(level))
     own_consensus = not reference and matrix.shape[0] < store.shape[0]
     for strip in box.cols.pieces(STRIP):
@@ -91,7 +90,8 @@ def _counted(matrix: Matrix, level: Level, box: Box, reference: Numbered | None)
             baseline = reference.cells(wanted) if reference else matrix.consensus(strip)
         first = (strip.start - box.cols.start) // factor(j)
         blocks = slice(first, first + blocks_in(len(strip), factor(j)))
-        with progress.part(middle, end):
+        with progress.part(middle, end), gate.heavy(len(box.rows) * LEAST_ROW):
+            rows, lines = _in_store_order(matrix, box.rows, i)
             work = partial(_share, level, cols, baseline)
             for _, (touched, more) in scan_rows(store, work, rows, cols, lines):
                 counts[:, touched, blocks] += more

@@ -8,6 +8,7 @@ import numpy as np
 from alignview.core.errors import LimitError
 from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span
+from alignview.core.spec import short_id
 from alignview.runtime import gate
 from alignview.runtime.memory import kept
 from alignview.runtime.parallel import WORKERS
@@ -110,12 +111,11 @@ class View(Matrix):
         if at_once or 2 * len(cols) > len(span) or cache.path(name).exists():
             counts = cache.array(name, partial(self._counted, span), store.size)
             return counts[:, cols - span.start]
+        # Tiles of several kinds, and sheets down the view, ask for the same columns.
         first, last = (cols[[0, -1]] // FEW_COLUMNS).tolist()
-        if first < last:
-            return self._counted(cols)
-        span = Span.block(first, FEW_COLUMNS, store.shape[1])
-        counts = cache.array(f"{name}_{first}", partial(self._counted, span))
-        return counts[:, cols - span.start]
+        wanted = cols if first < last else Span.block(first, FEW_COLUMNS, store.shape[1]).indices
+        name = f"{name}_{short_id(wanted.tobytes())}"
+        return cache.array(name, partial(self._counted, wanted))[:, np.searchsorted(wanted, cols)]
 
     def _counted(self, cols: Array | Span) -> Array:
         gate.expect(self.shape[0] * LEAST_ROW)

@@ -3,6 +3,7 @@
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -72,6 +73,18 @@ def test_a_scan_stops_once_nobody_wants_its_tile(view, scans):
     stream.receive([viewport(["cells"])])
     until(lambda: not hear(stream, []) and not background._jobs)
     assert not scans.go.is_set()
+
+
+def test_a_scan_goes_on_while_the_screen_moves_to_its_other_tiles(view, scans, monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(background, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    background.request(view, "overview/0/1/0/0", 1)
+    until(lambda: scans)
+    for down in (1, 2, 1):
+        clock[0] += 0.9
+        assert background.request(view, f"overview/0/1/{down}/0", 1) in (0, 0.4)
+    (job,) = background._jobs.values()
+    assert (job.key, job.deadline > clock[0], len(scans)) == ("overview/0/1/0/0", True, 1)
 
 
 def test_without_threads_the_stream_waits(view, scans):
