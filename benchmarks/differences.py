@@ -5,6 +5,7 @@
 It needs git, seqkit, and for mpox the samples in ALIGNVIEW_SAMPLES.
 """
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -35,8 +36,9 @@ from benchmarks.viewing import FRAME, frames
 BASELINE = "2701855"
 BY_IDENTITY = {"sort": [{"by": "identity", "to": 1, "descending": True}]}
 BY_NAME = {"filter": [{"by": "name", "contains": "1"}]}
-#: Whatever takes less than this is run three times, for its median.
+#: A timing is repeated, for its median, until it has taken this long or has had its rounds.
 BRIEF_SECONDS = 15
+ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,8 @@ def releases(name: str) -> list[Release]:
         archive = subprocess.check_output(["git", "archive", BASELINE], cwd=HERE.parent)
         folder.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    for each in (folder, HERE.parent):  # As an install does.
+        compileall.compile_dir(each / "alignview", quiet=1)
     return [Release(folder, WORK / f"{name}_then.h5"), Release(HERE.parent, WORK / f"{name}.h5")]
 
 
@@ -87,9 +91,9 @@ def compared(
     both: Sequence[Release], what: str, target: str, timing: Callable[[Release], float]
 ) -> list[float]:
     times = [[timing(release)] for release in both]
-    for _ in range(2):
+    for _ in range(ROUNDS - 1):
         for release, own in zip(both, times, strict=True):
-            if own[0] < BRIEF_SECONDS:
+            if sum(own) < BRIEF_SECONDS:
                 own.append(timing(release))
     return ratio(what, *map(median, times), target)
 

@@ -6,6 +6,7 @@ questions.py STORE NAME [ARGUMENT]
 import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
 
 import alignview
 
@@ -33,6 +34,7 @@ def space(alignment: alignview.Alignment) -> Question:
 
 
 def changes(alignment: alignview.Alignment, gene: str) -> Question:
+    import_module("Bio.Data.CodonTable")  # Loading code is no part of any timing here.
     return lambda: alignment.amino_acid_changes(gene, reference=0)
 
 

@@ -43,7 +43,7 @@ def containing(store: Store, text: str, descriptions: bool = False) -> Array:
             places = np.flatnonzero(lower[len(needle) - 1 :] == needle[-1])
             for at in reversed(range(len(needle) - 1)):
                 places = places[lower[places + at] == needle[at]]
-            candidates = np.unique(np.searchsorted(offsets, places, "right") - 1)
+            candidates = np.flatnonzero(np.diff(np.searchsorted(places, offsets)))
         else:
             candidates = np.arange(len(rows))
         for at, start, end in zip(

@@ -102,7 +102,7 @@ def numbering(store: Store, row: int) -> Numbering:
     rows, width = np.array([row]), store.shape[1]
 
     def compute() -> Pack:
-        return Pack(residue_bits(lambda cols: store.cells(Span(row, row + 1), cols)[0], width))
+        return Pack(residue_bits(lambda cols: store.row(row, cols), width))
 
     wide = width > KEPT_FROM_COLUMNS
     pack = store.sidecar.cache.get(f"numbering_{row}", compute) if wide else compute()

@@ -23,7 +23,7 @@ def stored_counts(store: Store, cols: Array | Span) -> Array:
 
 def _tally(cols: Array | Span, store: Store, rows: Array) -> Tally:
     total: Tally = {}
-    for _, strip, content in pieces(store, rows, cols):
+    for _, strip, content in pieces(store, rows, cols, least=(4096, 1)):
         add_tally(total, tally(content), strip.start, len(cols))
     return total
 

@@ -45,8 +45,11 @@ def bands_of(store: Store, rows: Array, cols: Array | Span) -> Bands:
     numbers = rows // BAND
     bounds = np.concatenate([[0], np.flatnonzero(numbers[1:] != numbers[:-1]) + 1, [len(rows)]])
     bounds = bounds if len(rows) else bounds[:1]
-    strips = cols.blocks(width) if isinstance(cols, Span) else np.unique(cols // width)
-    efforts = np.full(len(bounds) - 1, float(len(strips) * width * height))
+    if isinstance(cols, Span):
+        strips = len(cols.blocks(width))
+    else:
+        strips = int(np.count_nonzero(np.diff(cols // width, prepend=-1)))
+    efforts = np.full(len(bounds) - 1, float(strips * width * height))
     differences = store.differences
     if differences is None:
         return Bands(bounds, np.zeros(len(efforts), bool), efforts)
@@ -75,7 +78,7 @@ def pieces(
             continue
         # Whole bands, so that no tile is inflated twice.
         edges = bounds[first : last + 1]
-        steps = edges // max(least[0], PIECE_CELLS // power_of_two(max(256, len(cols))))
+        steps = edges // max(least[0], PIECE_CELLS // power_of_two(max(64, len(cols))))
         cuts = np.append(edges[:-1][np.diff(steps[:-1], prepend=-1) > 0], edges[-1])
         for start, end in pairwise(cuts.tolist()):
             step = max(least[1], store.tile_shape[1], PIECE_CELLS // power_of_two(end - start))
@@ -92,6 +95,8 @@ def _part(cols: Array | Span, strip: Span) -> Array | Span:
 
 def groups(indices: Array | Span, size: int) -> Iterator[tuple[int, slice, Array | slice]]:
     """For each block that ascending indices touch: its number, their places, and their offsets."""
+    if not isinstance(indices, Span) and len(indices) and indices[-1] - indices[0] < len(indices):
+        indices = Span(int(indices[0]), int(indices[-1]) + 1)
     if isinstance(indices, Span):
         for part in indices.pieces(size):
             block, offset, at = *divmod(part.start, size), part.start - indices.start

@@ -27,7 +27,7 @@ from alignview.runtime.memory import kept
 from alignview.runtime.remote import Remote
 from alignview.store import levels
 from alignview.store.containers import Container, Ranged, open_local
-from alignview.store.differences import GROUP, Differences
+from alignview.store.differences import BAND, GROUP, Differences
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 from alignview.store.levels import Level, factor
 from alignview.store.ragged import Ragged
@@ -281,9 +281,7 @@ class Store(Matrix):
 
     def row(self, row: int, cols: Span) -> Cells:
         """Part of one row. A scan asks for the same parts in every band, so they are kept."""
-        if len(cols) > 1 << 16:
-            return self.cells(Span(row, row + 1), cols).reshape(-1)
-        return _kept_row(self, row, cols)
+        return (_row if len(cols) > 1 << 16 else _kept_row)(self, row, cols)
 
     def packed_tile(self, down: int, across: int) -> bytes:
         return self.residues.raw((down, across))
@@ -332,6 +330,12 @@ def _reopened(path: Path | Remote, revision: str, data_dir: Path | None) -> Stor
     return store
 
 
-@kept(512)
-def _kept_row(store: Store, row: int, cols: Span) -> Cells:
+def _row(store: Store, row: int, cols: Span) -> Cells:
+    # Across many tiles, one row's runs are far less to read.
+    differences = store.differences if len(cols) > 4 * store.tile_shape[1] else None
+    if differences and not differences.diverse[row // BAND]:
+        return differences.read(np.array([row])).in_columns(cols).cells().reshape(-1)
     return store.cells(Span(row, row + 1), cols).reshape(-1)
+
+
+_kept_row = kept(512)(_row)

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from alignview.core.errors import AlignviewError
-from alignview.core.residues import Array, Cells, canonical_table
+from alignview.core.residues import GAP, Array, Cells, canonical_table
 
 #: By its bits, of which A, C, G and T have one each.
 _BASES = "-ACMGRSVTWYHKDBN"
@@ -46,18 +46,22 @@ def amino_acids(code: int) -> Cells:
 
     if code not in genetic_codes():
         raise AlignviewError(f"There is no NCBI genetic code {code}. Use 1 for the standard one.")
-    table = CodonTable.ambiguous_dna_by_id[code]
+    table = CodonTable.unambiguous_dna_by_id[code].forward_table
+    plain = [table.get("".join(codon), "*") for codon in product("ACGT", repeat=3)]
+    # A bit for each letter that a codon may stand for, widened one base at a time.
+    possible = np.array([_bits(letter) for letter in plain]).reshape(4, 4, 4)
+    holds = np.arange(16)[:, None] >> np.arange(4) & 1
+    for _ in range(3):
+        possible = np.bitwise_or.reduce(np.moveaxis(possible, 0, -1)[..., None, :] * holds, -1)
+    letters = np.full(possible.size, UNSURE, np.uint8)
+    for letter, meant in [*zip(plain, plain, strict=True), ("B", "DN"), ("Z", "EQ"), ("J", "IL")]:
+        letters[possible.reshape(-1) == _bits(meant)] = ord(letter)
+    letters[0] = GAP
+    return letters
 
-    def amino_acid(codon: str) -> str:
-        if "-" in codon:
-            return "-" if codon == "---" else "X"
-        try:
-            return str(table.forward_table[codon])
-        except (KeyError, CodonTable.TranslationError):
-            return "*" if codon in table.stop_codons else "X"
 
-    letters = (amino_acid("".join(codon)) for codon in product(_BASES, repeat=3))
-    return np.frombuffer("".join(letters).encode(), np.uint8)
+def _bits(letters: str) -> int:
+    return sum(1 << ord(letter) - STOP for letter in letters)
 
 
 @cache
