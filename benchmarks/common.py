@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import urllib.request
 from collections.abc import Iterator, Sequence
@@ -83,17 +84,26 @@ def write_tree(names: Sequence[str]) -> Path:
 def measured(
     command: Sequence[object], stdin: IO[bytes] | None = None, folder: Path | None = None
 ) -> Cost:
-    """Run a command. Its peak memory is the kernel's own figure, so no spike is missed."""
+    """Run a command. Its memory is the kernel's peak, or else the sampled sum with its workers."""
     started = time.perf_counter()
     quiet = subprocess.DEVNULL
     process = subprocess.Popen(
         list(map(str, command)), stdin=stdin, stdout=quiet, stderr=quiet, cwd=folder
     )
+    ended, sums = threading.Event(), [0.0]
+
+    def sample() -> None:
+        while not ended.wait(1):
+            with suppress(psutil.Error):
+                sums.append(sum(p.memory_info().rss for p in family(psutil.Process(process.pid))))
+
+    threading.Thread(target=sample).start()
     _, status, usage = os.wait4(process.pid, 0)
+    ended.set()
     if status:
         raise SystemExit(f"failed: {command}")
     cpu = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - started, cpu, usage.ru_maxrss / 1024)
+    return Cost(time.perf_counter() - started, cpu, max(usage.ru_maxrss / 1024, max(sums) / 2**20))
 
 
 def import_file(shape: Shape) -> Cost:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from alignview.core.residues import Array, Cells
-from alignview.core.runs import SYMBOLS, Runs
+from alignview.core.runs import SYMBOLS, Runs, stride_of
 
 #: A number, or a line of numbers, for each of some symbols in its column.
 Score = Callable[[Cells, Array], Array]
@@ -25,15 +25,26 @@ class Scores:
         self._score, self._cols = score, np.arange(len(guide))
         #: The guide's own.
         self.line = score(guide, self._cols)
+        #: The change for every key, where points are many enough to repay a table.
+        self._by_key = self.line[:0]
         self._running: dict[int, Array] = {}
 
-    def of_points(self, runs: Runs) -> tuple[Array, Array]:
-        """Each point's column, and by how much it changes the score there."""
-        codes, cols = runs.decoded(runs.points)
-        cols = cols.astype(np.intp)
+    def of_points(self, runs: Runs) -> Array:
+        """By how much each point changes the score."""
+        stride = stride_of(runs.width)
+        size = (int(runs.points.max(initial=0)) // stride + 1) * stride
+        if len(self._by_key) < size <= 3 * len(runs.points):
+            self._by_key = self._changes(runs, np.arange(size, dtype=np.uint32))
+        if size <= len(self._by_key):
+            return self._by_key.take(runs.points, axis=0)
+        return self._changes(runs, runs.points)
+
+    def _changes(self, runs: Runs, keys: Array) -> Array:
+        codes, cols = runs.decoded(keys)
+        cols = np.minimum(cols, runs.width - 1, dtype=np.intp)  # The spare column has no score.
         changes = self._score(SYMBOLS.take(codes), cols)
         changes -= self.line.take(cols, axis=0)
-        return cols, changes
+        return changes
 
     def of_stretches(self, runs: Runs) -> Iterator[tuple[Array, Array, Array]]:
         """For each symbol: which stretches have it, and their starts and ends.
@@ -54,7 +65,7 @@ class Scores:
         changes = np.empty((len(runs.stretches), *self.line.shape[1:]), self.line.dtype)
         for which, (starts, ends), running in self.of_stretches(runs):
             changes[which] = running.take(ends, axis=0) - running.take(starts, axis=0)
-        sums = sums_between(self.of_points(runs)[1], runs.point_bounds)
+        sums = sums_between(self.of_points(runs), runs.point_bounds)
         sums += sums_between(changes, runs.stretch_bounds)
         sums += self.line.sum(axis=0, dtype=self.line.dtype)
         return sums

@@ -16,12 +16,10 @@ class Ungapped:
     def __init__(self, cells: Cells, present: str, insertions: Insertions) -> None:
         flat, width = cells.reshape(-1), cells.shape[1]
         gaps = gap_mask(flat, "".join(gap for gap in GAPS if gap in present))
-        turns = np.flatnonzero(gaps[1:] != gaps[:-1]) + 1
-        edges = np.concatenate([[0][: not gaps[0]], turns, [len(flat)][: not gaps[-1]]]).astype(
-            np.intp
-        )
-        self._starts, self._ends = edges[0::2], edges[1::2]
-        self._before = np.concatenate([[0], np.cumsum(self._ends - self._starts)])
+        edges = np.flatnonzero(np.diff(gaps, prepend=True, append=True))
+        self._starts, self._ends = edges[0::2].copy(), edges[1::2].copy()
+        self._before = np.zeros(len(self._starts) + 1, np.intp)
+        np.cumsum(self._ends - self._starts, out=self._before[1:])
         if len(self._starts) * 400 < len(flat):
             data = flat.data
             runs = map(slice, self._starts.tolist(), self._ends.tolist())
@@ -42,7 +40,9 @@ class Ungapped:
 
     def _aligned_before(self, cells: Array) -> Array:
         run = np.searchsorted(self._ends, cells, "right")
-        inside = np.maximum(0, cells - np.append(self._starts, cells.max(initial=0))[run])
+        within = np.flatnonzero(run < len(self._starts))
+        inside = np.zeros(len(cells), np.intp)
+        inside[within] = np.maximum(0, cells[within] - self._starts[run[within]])
         return np.asarray(self._before[run] + inside)
 
     def count_before(self, cells: Array) -> Array:

@@ -35,12 +35,12 @@ def _ones(words: Array) -> Array:
 
 
 def _agreement(classify: Classifier, baseline: Cells, symbols: Cells, cols: Array) -> Array:
-    """1 where both have a standard residue, and 1 more in the upper half where these differ."""
+    """1 where both have a standard residue, and beside it 1 where these differ, as one number."""
     theirs, ours = baseline.take(cols), classify.folded(symbols)
     both = (theirs > BASELINE_GAP) & ~classify.missing(ours)
-    halves = np.empty((len(cols), 2), "<u4")
+    halves = np.empty((len(cols), 2), np.min_scalar_type(len(baseline)))
     halves[:, 0], halves[:, 1] = both, both & (ours != theirs)
-    return halves.view("<u8")[:, 0]
+    return halves.view(f"u{2 * halves.itemsize}")[:, 0]
 
 
 def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Array:
@@ -56,7 +56,8 @@ def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Arra
                 if index * len(cols) < KEPT_COLUMNS:
                     scores[index] = own
                 sums = own.row_sums(content)
-                shared[lines, index], differing[lines, index] = sums & 0xFFFFFFFF, sums >> 32
+                halves = sums.view(f"u{sums.itemsize // 2}")
+                shared[lines, index], differing[lines, index] = halves[0::2], halves[1::2]
             continue
         cells = classify.folded(content)
         known = _bits(~classify.missing(cells))

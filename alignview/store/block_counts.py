@@ -77,10 +77,9 @@ class BlockCounts:
         sums[:, :-1] += heights[:, None] * line
 
         firsts = (lines - low).astype(np.intp) * sums.shape[1]
-        cols, changes = scores.of_points(runs)
-        cols >>= shift
-        cols += np.repeat(firsts, np.diff(runs.point_bounds))
-        np.add.at(flat, cols, changes)
+        places = np.repeat(firsts, np.diff(runs.point_bounds))
+        places += runs.decoded(runs.points)[1] >> shift
+        np.add.at(flat, places, scores.of_points(runs))
 
         # A stretch is all that lies before its end, less all that lies before its start.
         firsts = np.repeat(firsts, np.diff(runs.stretch_bounds))

@@ -16,9 +16,9 @@ from alignview.store.reader import Store
 WORD, SEEK = 2, 2000
 #: About the least for a row, to tell a long job before its rows have been put in order.
 LEAST_ROW = 64
-#: A piece this large stays in the processor's cache through several passes.
+#: A piece this large stays near the processor through several passes, and repays their calls.
 PIECE_CELLS = 1 << 19
-PIECE_WORDS = 1 << 18
+PIECE_WORDS = 1 << 19
 
 #: Gives an inflated tile.
 Tiles = Callable[[tuple[int, int]], Array]
