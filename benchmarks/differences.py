@@ -138,12 +138,13 @@ def orders(store: Path) -> None:
     with serving(store) as (url, _):
         alignment = alignview.open(store)
         alignment.attach(write_tree(alignment.names()))
-        plain = paint_time(url)
+        start = f"{url}#row=1&col=101"  # Most rows begin with gaps, which have no colour.
+        plain = paint_time(start)
         for what, spec in [
             ("a tree's order", {"sort": [{"by": "tree"}]}),
             ("identity", BY_IDENTITY),
         ]:
-            ordered = f"{url}#row=1&col=1&view={request(f'{routes(url)}/views', spec)['id']}"
+            ordered = f"{start}&view={request(f'{routes(url)}/views', spec)['id']}"
             report(f"First paint by {what}", f"{paint_time(ordered) / plain:.2f}× plain", "1.5×")
             with tab() as page:
                 first_paint(page, ordered)
