@@ -5,7 +5,7 @@ are points of one cell. Gaps and unknowns come in stretches, which are ranges of
 never overlap, but they may touch, and may repeat what the guide has.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -146,6 +146,15 @@ class Runs:
 
     def stretch_lines(self) -> Array:
         return np.repeat(np.arange(len(self)), np.diff(self.stretch_bounds))
+
+    def stretches_by_code(self) -> Iterator[tuple[int, Array, Array]]:
+        """For each code: which stretches have it, and a line each of their starts and ends."""
+        stride = stride_of(self.width)
+        codes = self.stretches[:, 0] // np.uint32(stride)
+        for code in np.flatnonzero(np.bincount(codes)).tolist():
+            which = np.flatnonzero(codes == code)
+            keys = self.stretches.take(which, axis=0).T
+            yield code, which, np.subtract(keys, code * stride, dtype=np.intp, order="C")
 
     def listed(self) -> Listed:
         codes, starts = self.decoded(np.concatenate([self.points, self.stretches[:, 0]]))

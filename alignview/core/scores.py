@@ -1,6 +1,6 @@
 """Sums over a row's cells, taken from its runs: the guide's own sum, and what each run changes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -46,24 +46,19 @@ class Scores:
         changes -= self.line.take(cols, axis=0)
         return changes
 
-    def of_stretches(self, runs: Runs) -> Iterator[tuple[Array, Array, Array]]:
-        """For each symbol: which stretches have it, and their starts and ends.
-
-        The third is the change that the symbol would make in all the columns before each one.
-        """
-        codes, edges = runs.decoded(runs.stretches)
-        for code in np.flatnonzero(np.bincount(codes[:, 0])).tolist():
-            if code not in self._running:
-                changes = self._score(np.full(len(self._cols), SYMBOLS[code]), self._cols)
-                running = np.zeros((len(changes) + 1, *changes.shape[1:]), changes.dtype)
-                np.cumsum(changes - self.line, axis=0, dtype=changes.dtype, out=running[1:])
-                self._running[code] = running
-            which = np.flatnonzero(codes[:, 0] == code)
-            yield which, edges.take(which, axis=0).T.astype(np.intp), self._running[code]
+    def running(self, code: int) -> Array:
+        """The change that a symbol would make if it filled all the columns before each one."""
+        if code not in self._running:
+            changes = self._score(np.full(len(self._cols), SYMBOLS[code]), self._cols)
+            running = np.zeros((len(changes) + 1, *changes.shape[1:]), changes.dtype)
+            np.cumsum(changes - self.line, axis=0, dtype=changes.dtype, out=running[1:])
+            self._running[code] = running
+        return self._running[code]
 
     def row_sums(self, runs: Runs) -> Array:
         changes = np.empty((len(runs.stretches), *self.line.shape[1:]), self.line.dtype)
-        for which, (starts, ends), running in self.of_stretches(runs):
+        for code, which, (starts, ends) in runs.stretches_by_code():
+            running = self.running(code)
             changes[which] = running.take(ends, axis=0) - running.take(starts, axis=0)
         sums = sums_between(self.of_points(runs), runs.point_bounds)
         sums += sums_between(changes, runs.stretch_bounds)

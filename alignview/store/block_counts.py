@@ -7,9 +7,9 @@ import numpy as np
 
 from alignview.core.residues import Array, Cells
 from alignview.core.runs import Runs
-from alignview.core.scores import Scores
+from alignview.core.scores import Scores, sums_between
 from alignview.core.spans import Span, blocks_in
-from alignview.store.levels import Classifier, Level, coarsen, count_type, factor
+from alignview.store.levels import Classifier, Level, coarsen, factor
 
 
 def _paired(planes: Array, kind: np.dtype[Any]) -> Array:
@@ -27,6 +27,9 @@ def _score(
 
 def _covering(edges: Array, size: int, kind: np.dtype[Any]) -> Array:
     """How many of some ranges, given as their starts and their ends, hold each place."""
+    if 8 * edges.size > size:
+        steps = np.bincount(edges[0], minlength=size) - np.bincount(edges[1], minlength=size)
+        return np.cumsum(steps.astype(kind), dtype=kind)
     marked = np.sort((2 * edges + [[0], [1]]).reshape(-1))
     depths = np.concatenate([[0], np.cumsum(1 - 2 * (marked & 1))]).astype(kind)
     return np.repeat(depths, np.diff(marked >> 1, prepend=0, append=size))
@@ -38,13 +41,19 @@ class BlockCounts:
     A block's two counts share one unsigned number, so that one addition serves both.
     """
 
-    def __init__(self, classify: Classifier, baseline: Cells, level: Level, height: int) -> None:
+    def __init__(self, classify: Classifier, baseline: Cells, level: Level, heights: Array) -> None:
+        """`heights` has the number of rows that each line will get."""
         self._classify, self._baseline, self._level = classify, classify.baseline(baseline), level
-        self._half = count_type(level)
+        self._half = np.min_scalar_type(int(heights.max()) * factor(level[1])).newbyteorder("<")
         self._type = np.dtype(f"<u{2 * self._half.itemsize}")
         # A spare block takes what ends at the very edge.
-        self._sums = np.zeros((height, blocks_in(len(baseline), factor(level[1])) + 1), self._type)
+        shape = len(heights), blocks_in(len(baseline), factor(level[1])) + 1
+        self._sums = np.zeros(shape, self._type)
         self._scores: Scores | None = None
+        #: What touches whole lines is added once, at the end: the rows that had runs, and by
+        #: symbol, the blocks in which stretches start and end.
+        self._run_rows = np.zeros(len(heights), self._type)
+        self._stretches: dict[int, list[Array]] = {}
 
     def add_cells(self, cells: Cells, lines: Array, cols: Span) -> None:
         """The columns start on a block's corner."""
@@ -69,29 +78,35 @@ class BlockCounts:
     def add_runs(self, runs: Runs, lines: Array) -> None:
         score = partial(_score, self._classify, self._baseline, self._type)
         self._scores = scores = self._scores or Scores(runs.guide, score)
-        shift, low = 2 * self._level[1], int(lines.min())
-        sums = self._sums[low : lines.max() + 1]
-        flat, corners = sums.reshape(-1), np.arange(0, runs.width, 1 << shift)
-        heights = np.bincount(lines - low).astype(self._type)
-        line = np.add.reduceat(scores.line, corners, dtype=self._type) if shift else scores.line
-        sums[:, :-1] += heights[:, None] * line
+        shift, flat = 2 * self._level[1], self._sums.reshape(-1)
+        self._run_rows += np.bincount(lines, minlength=len(self._sums)).astype(self._type)
 
-        firsts = (lines - low).astype(np.intp) * sums.shape[1]
+        firsts = lines.astype(np.intp) * self._sums.shape[1]
         places = np.repeat(firsts, np.diff(runs.point_bounds))
         places += runs.decoded(runs.points)[1] >> shift
         np.add.at(flat, places, scores.of_points(runs))
 
         # A stretch is all that lies before its end, less all that lies before its start.
         firsts = np.repeat(firsts, np.diff(runs.stretch_bounds))
-        for which, edges, running in scores.of_stretches(runs):
-            blocks = edges >> shift
-            places, parts = blocks + firsts[which], running[edges] - running[blocks << shift]
+        for code, which, edges in runs.stretches_by_code():
+            running, blocks = scores.running(code), edges >> shift
+            places = blocks + firsts.take(which)
+            parts = running.take(edges) - running.take(blocks << shift)
             np.subtract.at(flat, places[0], parts[0])
             np.add.at(flat, places[1], parts[1])
-            covering = _covering(places, len(flat), self._type).reshape(sums.shape)[:, :-1]
-            covering *= np.diff(running[np.append(corners, runs.width)])
-            sums[:, :-1] += covering
+            self._stretches.setdefault(code, []).append(places)
 
     def planes(self) -> Array:
+        """Once, when all the rows are in."""
+        if scores := self._scores:
+            width, sums = len(self._baseline), self._sums[:, :-1]
+            corners = np.append(np.arange(0, width, factor(self._level[1])), width)
+            guide = sums_between(scores.line, corners) if self._level[1] else scores.line
+            sums += self._run_rows[:, None] * guide
+            for code, places in self._stretches.items():
+                covering = _covering(np.concatenate(places, axis=1), self._sums.size, self._type)
+                covering = covering.reshape(self._sums.shape)[:, :-1]
+                covering *= np.diff(scores.running(code).take(corners))
+                sums += covering
         halves = self._sums.view(self._half)
         return np.stack([halves[:, plane:-2:2] for plane in (0, 1)])

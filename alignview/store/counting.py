@@ -50,9 +50,8 @@ def _of_runs(runs: Runs) -> Tally:
     for code, start in zip(present.tolist(), range(0, len(points), stride), strict=False):
         if (line := points[start : start + width]).any():
             add_tally(counts, {int(SYMBOLS[code]): line.astype(np.uint32)}, 0, width)
-    codes, edges = runs.decoded(runs.stretches)
-    for code in np.flatnonzero(np.bincount(codes[:, 0])).tolist():
-        starts, ends = (np.bincount(e, minlength=stride) for e in edges[codes[:, 0] == code].T)
+    for code, _, edges in runs.stretches_by_code():
+        starts, ends = (np.bincount(line, minlength=stride) for line in edges)
         covering = np.cumsum((starts - ends)[:-1].astype(np.uint32), dtype=np.uint32)
         add_tally(counts, {int(SYMBOLS[code]): covering}, 0, width)
     untouched = np.uint32(len(runs)) - sum(counts.values(), np.zeros(width, np.uint32))

@@ -25,7 +25,9 @@ def scan(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tupl
         yield pair
 
 
-def shares(store: Store, rows: Array, cols: Array | Span) -> tuple[list[slice], int]:
+def shares(
+    store: Store, rows: Array, cols: Array | Span, scale: int = 1
+) -> tuple[list[slice], int]:
     """Ascending rows in shares of like effort, and the whole effort, for the gate.
 
     A store that lacks its differences gets them first, if the job is large enough to repay that.
@@ -34,7 +36,7 @@ def shares(store: Store, rows: Array, cols: Array | Span) -> tuple[list[slice], 
     if ensure_differences(store, bands.efforts.sum()):
         bands = bands_of(store, rows, cols)
     before = np.cumsum(bands.efforts) - bands.efforts
-    cuts = bands.bounds[:-1][np.diff(before // BAND_CELLS, prepend=-1) > 0].tolist()
+    cuts = bands.bounds[:-1][np.diff(before // (scale * BAND_CELLS), prepend=-1) > 0].tolist()
     return [slice(*pair) for pair in pairwise([*cuts, len(rows)])], int(bands.efforts.sum())
 
 
@@ -44,12 +46,13 @@ def scan_rows(
     rows: Array,
     cols: Array | Span,
     *beside: Array,
+    scale: int = 1,
 ) -> Iterator[tuple[slice, Result]]:
     """`work(store, rows, *beside)` for each share of ascending rows, with the share's place.
 
     `cols` are those that it reads, and each of `beside` has a value for each row.
     """
-    parts, effort = shares(store, rows, cols)
+    parts, effort = shares(store, rows, cols, scale)
     items = [tuple(values[part] for values in (rows, *beside)) for part in parts]
     with gate.heavy(effort):
         results = scan(partial(_applied, work, store), items)

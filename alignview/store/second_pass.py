@@ -161,7 +161,7 @@ def write_overview(
         runs, found = differences.read(box.rows.indices).in_columns(box.cols), {}
         for i, j in finest:
             lines = np.arange(len(runs)) >> 2 * i
-            counts = BlockCounts(classify, consensus.read(box.cols), (i, j), lines[-1] + 1)
+            counts = BlockCounts(classify, consensus.read(box.cols), (i, j), np.bincount(lines))
             counts.add_runs(runs, lines)
             found[i, j] = counts.planes()
         return found

@@ -26,6 +26,8 @@ TILE = 256
 #: from it, so one scan serves the minimap and the screen.
 WHOLE = 1024
 STRIP = 1 << 20
+#: Each share of a scan fills a sheet of its own, so they are this many times as large as usual.
+SHARES = 2
 
 
 def overview(matrix: Matrix, level: Level, box: Box, reference: Numbered | None = None) -> Array:
@@ -93,7 +95,7 @@ def _counted(matrix: Matrix, level: Level, box: Box, reference: Numbered | None)
         with progress.part(middle, end), gate.heavy(len(box.rows) * LEAST_ROW):
             rows, lines = _in_store_order(matrix, box.rows, i)
             work = partial(_share, level, cols, baseline)
-            for _, (touched, more) in scan_rows(store, work, rows, cols, lines):
+            for _, (touched, more) in scan_rows(store, work, rows, cols, lines, scale=SHARES):
                 counts[:, touched, blocks] += more
     return counts
 
@@ -113,9 +115,9 @@ def _share(
     level: Level, cols: Array | Span, baseline: Cells, store: Store, rows: Array, lines: Array
 ) -> tuple[Array, Array]:
     """The lines of blocks that some rows are in, and what they add to them."""
-    present = np.bincount(lines) > 0
-    lines = (np.cumsum(present) - 1).take(lines)
-    counts = BlockCounts(store.classify, baseline, level, int(present.sum()))
+    heights = np.bincount(lines)
+    lines = (np.cumsum(present := heights > 0) - 1).take(lines)
+    counts = BlockCounts(store.classify, baseline, level, heights[present])
     for places, strip, content in pieces(store, rows, cols):
         if isinstance(content, Runs):
             counts.add_runs(content, lines[places])
