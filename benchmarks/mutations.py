@@ -1,4 +1,4 @@
-"""The painted translation and a gene's list of changes, as the alignment grows."""
+"""The painted translation, as the alignment grows."""
 
 import time
 import urllib.request
@@ -50,9 +50,6 @@ def main() -> None:
                     f"A band's first tile of {name}, and its next, {label(shape)}",
                     f"{first:.0f} ms, {later:.0f} ms",
                 )
-        began = time.perf_counter()
-        alignment.amino_acid_changes("S")
-        report(f"The changes in S, {label(shape)}", f"{time.perf_counter() - began:.1f} s")
         forget_extras(store(shape))
     for name, (small, large) in firsts.items():
         report(

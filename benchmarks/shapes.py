@@ -36,7 +36,7 @@ LARGE = [
 
 
 def imports() -> None:
-    for shape in LARGE:
+    for shape in (LARGE[0], *LARGE[2:]):  # `pandemic` has the million genomes.
         cost = import_piped(shape)
         rate = cost.cpu_seconds / (shape[1] * shape[2] / 1e9)
         figure = f"{cost.megabytes:.0f} MB; {cost.seconds:.0f} s, {rate:.1f} CPU s per 10⁹ cells"

@@ -5,7 +5,7 @@ are points of one cell. Gaps and unknowns come in stretches, which are ranges of
 never overlap, but they may touch, and may repeat what the guide has.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -141,6 +141,14 @@ class Runs:
         codes = keys // stride
         return codes, keys - codes * stride
 
+    def columns(self, keys: Array) -> Array:
+        """By a division, which NumPy does far faster than a remainder."""
+        stride = np.uint32(stride_of(self.width))
+        cols: Array = keys // stride
+        cols *= stride
+        np.subtract(keys, cols, out=cols)
+        return cols
+
     def point_lines(self) -> Array:
         return np.repeat(np.arange(len(self)), np.diff(self.point_bounds))
 
@@ -187,32 +195,39 @@ class Runs:
             hull = Span(int(cols[0]), int(cols[-1]) + 1) if len(cols) else Span(0, 0)
             inner = self.in_columns(hull)
             return inner if len(cols) == len(hull) else inner._masked(cols - hull.start)
-        codes, at = self.decoded(self.points)
+        at = self.columns(self.points)
         at -= np.uint32(cols.start)  # Those to the left wrap round, and so lie to the right.
+        edges = self.columns(self.stretches)
+        left = np.flatnonzero((edges[:, 0] < cols.end) & (edges[:, 1] > cols.start))
+
+        def move(old: Array) -> Array:
+            return np.asarray(old.clip(cols.start, cols.end) - np.uint32(cols.start))
+
         kept = np.flatnonzero(at < len(cols))
-        stretch_codes, edges = self.decoded(self.stretches)
-        edges = edges.clip(cols.start, cols.end) - np.uint32(cols.start)
-        return self._moved(self.guide[cols.slice], kept, codes, at, stretch_codes, edges)
+        return self._moved(self.guide[cols.slice], kept, left if len(cols) else left[:0], move)
 
     def _masked(self, cols: Array) -> "Runs":
         shown = np.zeros(self.width + 1, bool)
         shown[cols] = True
         before = np.cumsum(shown, dtype=np.uint32) - shown
-        codes, at = self.decoded(self.points)
-        stretch_codes, edges = self.decoded(self.stretches)
-        kept = np.flatnonzero(shown.take(at))
-        return self._moved(
-            self.guide[cols], kept, codes, before.take(at), stretch_codes, before.take(edges)
-        )
+        edges = before.take(self.columns(self.stretches))
+        kept = np.flatnonzero(shown.take(self.columns(self.points)))
+        left = np.flatnonzero(edges[:, 0] < edges[:, 1])
+        return self._moved(self.guide[cols], kept, left, before.take)
 
     def _moved(
-        self, guide: Cells, kept: Array, codes: Array, at: Array, stretch_codes: Array, edges: Array
+        self, guide: Cells, kept: Array, left: Array, move: Callable[[Array], Array]
     ) -> "Runs":
-        left = np.flatnonzero(edges[:, 0] < edges[:, 1])
+        """With only some points and stretches, whose columns `move` renumbers."""
+
+        def moved(keys: Array) -> Array:
+            codes, cols = self.decoded(keys)
+            return _keys(codes, move(cols), len(guide))
+
         return Runs(
             guide,
-            _keys(codes.take(kept), at.take(kept), len(guide)),
-            _keys(stretch_codes.take(left, axis=0), edges.take(left, axis=0), len(guide)),
+            moved(self.points.take(kept)),
+            moved(self.stretches.take(left, axis=0)),
             np.searchsorted(kept, self.point_bounds),
             np.searchsorted(left, self.stretch_bounds),
         )

@@ -83,7 +83,7 @@ class BlockCounts:
 
         firsts = lines.astype(np.intp) * self._sums.shape[1]
         places = np.repeat(firsts, np.diff(runs.point_bounds))
-        places += runs.decoded(runs.points)[1] >> shift
+        places += runs.columns(runs.points) >> shift
         np.add.at(flat, places, scores.of_points(runs))
 
         # A stretch is all that lies before its end, less all that lies before its start.
