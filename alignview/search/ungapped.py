@@ -16,7 +16,10 @@ class Ungapped:
     def __init__(self, cells: Cells, present: str, insertions: Insertions) -> None:
         flat, width = cells.reshape(-1), cells.shape[1]
         gaps = gap_mask(flat, "".join(gap for gap in GAPS if gap in present))
-        edges = np.flatnonzero(np.diff(gaps, prepend=True, append=True))
+        turns = np.empty(len(flat) + 1, bool)
+        turns[[0, -1]] = ~gaps[[0, -1]]
+        np.not_equal(gaps[1:], gaps[:-1], out=turns[1:-1])
+        edges = np.flatnonzero(turns)
         self._starts, self._ends = edges[0::2].copy(), edges[1::2].copy()
         self._before = np.zeros(len(self._starts) + 1, np.intp)
         np.cumsum(self._ends - self._starts, out=self._before[1:])

@@ -47,6 +47,8 @@ class Band:
                 self._file.seek(offset + cols.start)
                 parts.append(self._file.read(max(0, min(length, cols.end) - cols.start)))
                 offset += length
+        elif not cols.start and max(self.lengths) <= width:
+            parts = self._rows
         else:
             window = cols.slice
             parts = [row[window] for row in self._rows]

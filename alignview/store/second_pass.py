@@ -117,6 +117,8 @@ def _create_level(file: h5py.File, shape: tuple[int, ...], level: Level, room: L
 
 def _in_parts(work: Callable[[Box], Levels], box: Box, size: tuple[int, int]) -> Levels:
     height, width = (max(64, side) for side in _balanced(len(box.rows), len(box.cols), *size))
+    if len(box.rows) <= height and len(box.cols) <= width:
+        return work(box)
     parts = [
         [work(Box(rows, cols)) for cols in box.cols.pieces(width)]
         for rows in box.rows.pieces(height)

@@ -8,7 +8,7 @@ import numpy as np
 
 from alignview.core.residues import GAP, Cells
 from alignview.core.runs import WIDEST, Runs
-from alignview.core.spans import Box, Span, power_of_two
+from alignview.core.spans import Box, Span, blocks_in, power_of_two
 from alignview.store.band import Band
 from alignview.store.counting import Tally, tally
 from alignview.store.differencing import guide_of, runs_in
@@ -82,8 +82,9 @@ def _tiles(cells: Cells, down: int, across: int, shape: tuple[int, int]) -> Iter
         for left in range(0, cells.shape[1], TILES_AT_ONCE * width):
             part = cells[top : top + height, left : left + TILES_AT_ONCE * width]
             if len(part) < height or part.shape[1] % width:
-                lacking = (0, height - len(part)), (0, -part.shape[1] % width)
-                part = np.pad(part, lacking, constant_values=GAP)
+                whole = np.full((height, blocks_in(part.shape[1], width) * width), GAP, np.uint8)
+                whole[: len(part), : part.shape[1]] = part
+                part = whole
             tiles = np.ascontiguousarray(part.reshape(height, -1, width).swapaxes(0, 1))
             for at, tile in enumerate(tiles, across + left // width):
                 yield (down + top // height, at), deflate(tile)
