@@ -20,7 +20,7 @@ SYMBOLS = np.frombuffer(_COMMON + bytes(range(256)).translate(None, _COMMON), np
 CODES = np.argsort(SYMBOLS).astype(np.uint8)
 #: The symbols that form stretches.
 FILLERS = b"-.~?NnXx"
-_FILLS = np.isin(np.arange(256), list(FILLERS))
+FILLS = np.isin(np.arange(256), list(FILLERS))
 #: Up to this many columns, a key fits in 32 bits.
 WIDEST = 1 << 23
 #: So many cells stay in the processor's cache through several passes.
@@ -69,7 +69,7 @@ class Runs:
     def of(cls, guide: Cells, count: int, listed: Listed) -> "Runs":
         lines, starts, ends, symbols = listed
         keys, sizes = _keys(CODES.take(symbols), starts, len(guide)), ends - starts
-        long = (sizes > 1) & _FILLS.take(symbols)
+        long = (sizes > 1) & FILLS.take(symbols)
         at, rest = np.flatnonzero(long), np.flatnonzero(~long)
         stretches = np.stack([keys[at], keys[at] + sizes[at].astype(np.uint32)], axis=1)
         points, edges = keys[rest], np.searchsorted(lines, np.arange(count + 1))

@@ -15,6 +15,7 @@ from alignview.export.differences import PLAIN, Comparison, departures
 from alignview.export.labels import Labels, Spelling
 from alignview.export.vcf_records import RUN, UNKNOWN, Records
 from alignview.formats.transposing import Transposer
+from alignview.mutations.ends import first_in_cells
 from alignview.runtime import progress
 from alignview.runtime.files import explained
 from alignview.store.gather import gather
@@ -145,13 +146,8 @@ def _runs(comparison: Comparison, line: Cells) -> Iterator[Array]:
 def _outermost(block: Block, samples: Span, columns: Array) -> Array:
     """How many of these columns of the store come before each sample's first residue in them."""
     rows = block.matrix.store_rows(block.box.rows.start + samples.indices)
-    found, lacking = np.full(len(rows), len(columns)), np.arange(len(rows))
-    for strip in Span(0, len(columns)).pieces(_STRIP // 4):
-        cols = columns[strip.slice]
-        way = slice(None, None, 1 if cols[0] <= cols[-1] else -1)
-        filled = ~gap_mask(gather(block.matrix.base, rows[lacking], cols[way]))[:, way]
-        some = filled.any(axis=1)
-        found[lacking[some]] = strip.start + filled.argmax(axis=1)[some]
-        if not len(lacking := lacking[~some]):
-            break
-    return found
+
+    def read(some: Array, at: Array) -> Cells:
+        return gather(block.matrix.base, some, columns[at])
+
+    return first_in_cells(read, rows, 0, len(columns))

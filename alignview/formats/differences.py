@@ -15,7 +15,6 @@ BATCH_WORDS = 1 << 19
 #: Rows too wide for runs are handed on in pieces of this many cells.
 PIECE_CELLS = 2 << 20
 NO_RUNS = Listed(np.arange(0), np.arange(0), np.arange(0), np.empty(0, np.uint8))
-_SPELT_OUT = ~np.isin(np.arange(256), list(runs.FILLERS))
 
 
 def batches(guide: Cells, headers: list[bytes], listed: Listed) -> Iterator[Rows | RunRows]:
@@ -25,7 +24,7 @@ def batches(guide: Cells, headers: list[bytes], listed: Listed) -> Iterator[Rows
             yield from _in_pieces(guide, header, _of_rows(listed, Span(line, line + 1)))
         return
     sizes = listed.ends - listed.starts
-    words = np.where(_SPELT_OUT.take(listed.symbols), sizes, 1)
+    words = np.where(runs.FILLS.take(listed.symbols), 1, sizes)
     for rows in groups(np.bincount(listed.lines, words, len(headers)), BATCH_WORDS):
         part = listed if len(rows) == len(headers) else _of_rows(listed, rows)
         yield RunRows(headers[rows.slice], Runs.of(guide, len(rows), part))

@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 # Each worker holds a few megabytes, and past four the one reading thread is the limit.
 WORKERS = min(4, os.cpu_count() or 1)
 # Once glibc has freed a block this large, it reuses smaller ones. Until then it gives each array of
-# a scan back to the system, and faults the next one in, which adds a third to the time.
+# a scan back to the system, and faults the next one in, which takes up to a third longer.
 bytes(16 << 20)
 
 

@@ -16,6 +16,7 @@ from alignview.search.prospects import Prospects
 from alignview.search.ungapped import Ungapped
 from alignview.sequences.insertions import Insertions
 from alignview.store.differences import BAND, Differences
+from alignview.store.gather import ascending
 from alignview.store.pieces import PIECE_CELLS, PIECE_WORDS
 from alignview.store.reader import Matrix
 
@@ -104,11 +105,10 @@ def blocks_of_runs(matrix: Matrix, rows: Span, prospects: Prospects) -> Iterator
         return chain.from_iterable(
             blocks_of_cells(matrix, part, (0, 0), prospects.longest, None) for part in parts
         )
-    if (wanted[1:] > wanted[:-1]).all():
-        runs = differences.read(wanted)
-    else:
-        ascending, lines = np.unique(wanted, return_inverse=True)
-        runs = differences.read(ascending).take(lines)
+    wanted, lines = ascending(wanted)
+    runs = differences.read(wanted)
+    if lines is not None:
+        runs = runs.take(lines)
     if matrix.shape[1] < runs.width:
         runs = runs.in_columns(matrix.store_cols(matrix.everything.cols.indices))
     return _excerpted(runs, rows.start, prospects, store.present)

@@ -44,7 +44,7 @@ def _relevant(runs: Runs, cols: Array, prospects: Prospects, origins: Array) -> 
     close = places[1:] - places[:-1] <= near
     kept[1:] |= close
     kept[:-1] |= close
-    edges = prospects.places.take(runs.decoded(runs.stretches)[1].ravel())
+    edges = prospects.places.take(runs.columns(runs.stretches).ravel())
     edges = edges + np.repeat(origins, 2 * np.diff(runs.stretch_bounds))
     edges[0::2] -= near
     edges[1::2] += near + 1

@@ -47,11 +47,11 @@ def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Arra
     classify, scores = store.classify, dict[int, Scores]()
     shared, differing = np.zeros((2, len(rows), len(others)), np.int64)
     for lines, cols, content in pieces(store, rows, store.everything.cols):
-        baselines = (classify.baseline(other.line(cols)) for other in others)
         if isinstance(content, Runs):
-            for index, line in enumerate(baselines):
+            for index, other in enumerate(others):
                 own = scores.get(index) or Scores(
-                    content.guide, partial(_agreement, classify, line)
+                    content.guide,
+                    partial(_agreement, classify, classify.baseline(other.line(cols))),
                 )
                 if index * len(cols) < KEPT_COLUMNS:
                     scores[index] = own
@@ -61,7 +61,8 @@ def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Arra
             continue
         cells = classify.folded(content)
         known = _bits(~classify.missing(cells))
-        for index, line in enumerate(baselines):
+        for index, other in enumerate(others):
+            line = classify.baseline(other.line(cols))
             both = known & _bits(line > BASELINE_GAP)
             shared[lines, index] += _ones(both)
             differing[lines, index] += _ones(both & _bits(cells != line))

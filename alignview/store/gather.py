@@ -8,7 +8,7 @@ from alignview.store.pieces import Tiles, pieces
 from alignview.store.reader import Store
 
 
-def _ascending(indices: Array) -> tuple[Array, Array | None]:
+def ascending(indices: Array) -> tuple[Array, Array | None]:
     """With where each of them then is, unless they ascend already."""
     if (indices[1:] > indices[:-1]).all():
         return indices, None
@@ -16,7 +16,7 @@ def _ascending(indices: Array) -> tuple[Array, Array | None]:
 
 
 def gather(store: Store, rows: Array, cols: Array, tiles: Tiles | None = None) -> Cells:
-    (rows, down), (cols, across) = _ascending(rows), _ascending(cols)
+    (rows, down), (cols, across) = ascending(rows), ascending(cols)
     cells = np.empty((len(rows), len(cols)), np.uint8)
     for lines, strip, content in pieces(store, rows, cols, tiles):
         if isinstance(content, Runs):

@@ -161,9 +161,10 @@ def write_overview(
         if not differences or differences.diverse[list(box.rows.blocks(BAND))].any():
             return _in_parts(from_cells, box, CELL_PART)
         runs, found = differences.read(box.rows.indices).in_columns(box.cols), {}
+        guide = consensus.read(box.cols)
         for i, j in finest:
             lines = np.arange(len(runs)) >> 2 * i
-            counts = BlockCounts(classify, consensus.read(box.cols), (i, j), np.bincount(lines))
+            counts = BlockCounts(classify, guide, (i, j), np.bincount(lines))
             counts.add_runs(runs, lines)
             found[i, j] = counts.planes()
         return found

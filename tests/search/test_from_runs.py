@@ -34,6 +34,14 @@ def excerpted(monkeypatch):
     return seen
 
 
+@pytest.fixture
+def of_format_1(monkeypatch, tmp_path):
+    monkeypatch.setattr(upgrade, "LEAST_CELLS", 0)
+    monkeypatch.setattr(blocks, "BAND_CELLS", 1 << 14)
+    shutil.copy(FIXTURES / "relatives_v1.h5", tmp_path)
+    return alignview.open(tmp_path / "relatives_v1.h5")
+
+
 def shortest_end(motif, text, start):
     states = {(start, 0)}
     for element in motif.elements:
@@ -192,13 +200,10 @@ def test_only_a_sliver_of_near_identical_rows_is_read(load, monkeypatch):
 
 
 def test_a_store_of_format_1_gets_its_differences_after_a_quick_first_page(
-    excerpted, monkeypatch, tmp_path
+    excerpted, monkeypatch, of_format_1
 ):
-    monkeypatch.setattr(upgrade, "LEAST_CELLS", 0)
-    monkeypatch.setattr(blocks, "BAND_CELLS", 1 << 14)
     monkeypatch.setattr(hits, "PATIENT_SECONDS", 3600)
-    shutil.copy(FIXTURES / "relatives_v1.h5", tmp_path)
-    alignment, query = alignview.open(tmp_path / "relatives_v1.h5"), hits.Query("GATC")
+    alignment, query = of_format_1, hits.Query("GATC")
     store, expected = alignment._store, slow_table(alignment.window(), query, "dna")
     first = hits.page(store, query, 5, None, 60)
     assert store.differences is None
@@ -209,13 +214,10 @@ def test_a_store_of_format_1_gets_its_differences_after_a_quick_first_page(
 
 
 def test_a_long_first_page_of_a_store_of_format_1_goes_on_from_runs(
-    excerpted, monkeypatch, tmp_path
+    excerpted, monkeypatch, of_format_1
 ):
-    monkeypatch.setattr(upgrade, "LEAST_CELLS", 0)
-    monkeypatch.setattr(blocks, "BAND_CELLS", 1 << 14)
     monkeypatch.setattr(hits, "PATIENT_SECONDS", 0)
-    shutil.copy(FIXTURES / "relatives_v1.h5", tmp_path)
-    alignment, query = alignview.open(tmp_path / "relatives_v1.h5"), hits.Query("GATC")
+    alignment, query = of_format_1, hits.Query("GATC")
     assert paged(alignment._store, query) == slow_table(alignment.window(), query, "dna") != []
     assert excerpted
 
