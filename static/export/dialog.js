@@ -1,13 +1,10 @@
 /** The export dialog: sequences, statistics and figures. */
 
-import { messageOf, withQuery } from "../client/api.js";
+import { messageOf } from "../client/api.js";
 import { checkbox, el, field, fill, form, iconButton, select, showDialog } from "../core/dom.js";
+import { download } from "./download.js";
 
-/**
- * @import { Query } from "../client/api.js"
- * @import { Viewer } from "../viewer.js"
- * @import { Workbench } from "../workbench.js"
- */
+/** @import { Workbench } from "../workbench.js" */
 
 /** @type {[string, string][]} */
 const FORMATS = [
@@ -24,26 +21,6 @@ const FORMATS = [
   ["svg", "Figure (SVG)"],
   ["png", "Figure (PNG)"],
 ];
-
-/**
- * Save a route's reply as a file.
- * @param {Viewer} viewer @param {string} route @param {Query} query
- * @param {boolean} large If so the browser fetches it itself, straight to disk.
- */
-export async function download(viewer, route, query, large) {
-  const { host, api } = viewer;
-  if (large && host.go) {
-    el("a", { href: host.base + withQuery(api.path + route, query), download: "" }).click();
-    return;
-  }
-  const response = await viewer.task("Exporting", (task, signal) =>
-    api.request(route, { ...query, task }, { signal }),
-  );
-  const name = /filename="(.*)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1];
-  const href = URL.createObjectURL(await response.blob());
-  el("a", { href, download: name ?? "export" }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
 
 /** @param {Workbench} bench */
 function showExport({ viewer, stage, selection }) {

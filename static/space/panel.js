@@ -4,7 +4,7 @@ import { isAbort, messageOf } from "../client/api.js";
 import { blend, pixel } from "../core/colour.js";
 import { button, el, fill, iconButton, pointIn, say, select, setChoices } from "../core/dom.js";
 import { counted, percent, whole } from "../core/numbers.js";
-import { download } from "../export/dialog.js";
+import { download } from "../export/download.js";
 import { showPlace } from "../panels/goto.js";
 import { BRUSHES, brushesOf } from "./brushes.js";
 import { Cloud } from "./cloud.js";
