@@ -13,15 +13,15 @@ import {
   showDialog,
 } from "../core/dom.js";
 import { Notices } from "../panels/notices.js";
+import { EXAMPLES, examplePath } from "./examples.js";
 import { AlignmentList } from "./list.js";
 import { readingOptions } from "./reading.js";
 
-/** @import { Description, Host } from "../types.js" */
+/**
+ * @import { Description, Host } from "../types.js"
+ * @import { Example } from "./examples.js"
+ */
 
-const EXAMPLES = [
-  ["synthetic_kinases.fasta", "Kinase-like family", "Synthetic protein"],
-  ["synthetic_gene.fasta", "Gene in six clades", "Synthetic DNA"],
-];
 const POLL_MS = { busy: 150, idle: 2000 };
 
 export class LibraryPage {
@@ -33,6 +33,8 @@ export class LibraryPage {
   #timer = 0;
   /** The upload to open as soon as it has rows to show. */
   #awaited = "";
+  /** So that a double click does not import an example twice. */
+  #opening = false;
 
   /** @param {Host} host */
   constructor(host) {
@@ -41,12 +43,12 @@ export class LibraryPage {
     document.title = "alignview";
     const logo = el("img", { src: `${host.base}/static/icon.svg`, alt: "" });
     const theme = iconButton("theme", "Light or dark", () => host.theme.toggle());
-    const examples = EXAMPLES.map(([file, title, kind]) =>
+    const examples = EXAMPLES.map((example) =>
       el(
         "button",
-        { type: "button", class: "example", onclick: () => this.#openExample(file) },
-        el("strong", {}, title),
-        el("small", {}, kind),
+        { type: "button", class: "example", onclick: () => this.#openExample(example) },
+        el("strong", {}, example.title),
+        el("small", {}, example.about),
       ),
     );
     const page = el(
@@ -130,23 +132,18 @@ export class LibraryPage {
     const dialog = showDialog(this.#host.root, "Paste an alignment", text, el("footer", {}, open));
   }
 
-  /** @param {string} name */
-  async #openExample(name) {
+  /** @param {Example} example */
+  async #openExample(example) {
+    if (this.#opening) return;
+    this.#opening = true;
+    this.#notices.show("upload", "note", `Opening ${example.file}…`);
     try {
-      /** @type {{ alignments: Description[] }} */
-      const { alignments } = await this.#host.api.json("");
-      const known = alignments.find((about) => about.name === name && about.status === "ready");
-      if (known) this.#host.go?.(`/a/${known.id}`);
-      else
-        this.#add([
-          new File(
-            [await (await fetch(`${this.#host.base}/static/examples/${name}`)).blob()],
-            name,
-          ),
-        ]);
+      const path = await examplePath(this.#host, example);
+      if (!this.#closed) this.#host.go?.(path);
     } catch (error) {
       this.#notices.show("upload", "error", messageOf(error));
     }
+    this.#opening = false;
   }
 
   /** One after another, so that many files do not pass the limit on imports. @param {File[]} files */

@@ -43,6 +43,29 @@ def test_upload_paste_drop_example_and_delete(start_server, new_screen, write):
     expect(page.locator(".list")).not_to_contain_text("mine.fa")
 
 
+def test_the_outbreak_opens_whole_after_a_broken_first_click_and_is_then_reused(
+    start_server, new_screen
+):
+    server, screen = start_server(), new_screen()
+    page, sent = screen.page, []
+    page.on("request", lambda request: request.method == "PUT" and sent.append(request.url))
+    page.goto(server.url)
+    page.route("**/attachments/metadata*", lambda route: route.abort(), times=1)
+    page.locator(".example", has_text="Outbreak").dblclick()
+    expect(page.get_by_role("alert")).to_contain_text("The server does not answer")
+    for _ in range(2):
+        page.locator(".example", has_text="Outbreak").click()
+        screen.until("stage.scene.layout.tree?.drawn")
+        assert screen.box() == (0, 601, 0, 6000)
+        assert screen.ask("stage.scene.layout.attachments.map(a => a.warnings)") == [[]] * 4
+        screen.click("Context", "tab")
+        expect(page.locator(".card .name")).to_have_text(["lineage", "date"])
+        screen.click("Library")
+        expect(page.locator(".item")).to_have_count(1)
+    kinds = [re.search(r"attachments/(\w+)", url)[1] for url in sent]
+    assert kinds == ["reference", "annotations", "metadata", "metadata", "tree"]
+
+
 def test_a_vcf_is_uploaded_with_its_reference_and_exported(start_server, new_screen, write):
     server, screen = start_server(), new_screen()
     page, columns = screen.page, "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT a b"
