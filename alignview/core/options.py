@@ -41,6 +41,9 @@ EXPORT_FORMATS = (
     "nexus",
     "maple",
     "vcf",
+    "mutations",
+    "metadata",
+    "newick",
     "tsv",
     "svg",
     "png",
@@ -102,6 +105,9 @@ class ExportOptions:
     colours: Annotated[str | None, "A figure's colour scheme."] = None
     dpi: Annotated[int, "A PNG's resolution."] = 300
     correction: Annotated[bool, "Apply the small-sample correction."] = False
+    reference: Annotated[
+        int | None, "The store's row that differences are from. Default: the attached reference."
+    ] = None
 
     def __post_init__(self) -> None:
         check_choice("export format", self.format, EXPORT_FORMATS)

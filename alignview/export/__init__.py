@@ -6,7 +6,20 @@ from dataclasses import dataclass
 from alignview.core.errors import AlignviewError, quoted
 from alignview.core.options import ExportOptions
 from alignview.core.spans import Box
-from alignview.export import clustal, fasta, maple, nexus, phylip, stockholm, tables, vcf
+from alignview.core.spec import Part
+from alignview.export import (
+    changes,
+    clustal,
+    fasta,
+    fields,
+    maple,
+    newick,
+    nexus,
+    phylip,
+    stockholm,
+    tables,
+    vcf,
+)
 from alignview.export.block import Block
 from alignview.store.reader import Matrix, Store
 
@@ -21,6 +34,9 @@ FILE_TYPES = {
     "nexus": ("nex", "text/plain"),
     "maple": ("maple", "text/plain"),
     "vcf": ("vcf", "text/plain"),
+    "mutations": ("mutations.tsv", "text/tab-separated-values"),
+    "metadata": ("metadata.tsv", "text/tab-separated-values"),
+    "newick": ("nwk", "text/plain"),
     "tsv": ("tsv", "text/tab-separated-values"),
     "svg": ("svg", "image/svg+xml"),
     "png": ("png", "image/png"),
@@ -36,6 +52,8 @@ _WRITERS: dict[str, Callable[[Block], Iterator[bytes]]] = {
     "maple": maple.write,
     "vcf": vcf.write,
 }
+#: These are about the rows, and are not meant to stand in for the alignment.
+_COMPANIONS = {"mutations": changes.write, "metadata": fields.write, "newick": newick.write}
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +81,11 @@ def prepare(matrix: Matrix, box: Box, options: ExportOptions) -> Export:
     """A fault in the request is raised at once, and the warnings are known before any bytes."""
     if not len(box.rows) or not len(box.cols):
         raise AlignviewError("There are no cells to export. Choose at least one row and column.")
-    block = Block(matrix, box)
+    if options.reference is not None:
+        Part({"reference": options.reference}, "").index("reference", matrix.base.shape[0])
+    block = Block(matrix, box, reference=options.reference)
+    if options.format in _COMPANIONS:
+        return Export(block.warnings, _COMPANIONS[options.format](block))
     if options.format in ("svg", "png"):
         from alignview.export.figure import figure
 

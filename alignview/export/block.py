@@ -23,6 +23,8 @@ class Block:
     box: Box
     #: What the file will not keep, or will change. A writer adds to it before its first byte.
     warnings: list[str] = field(default_factory=list)
+    #: The store's row that differences are from, in place of the attached reference.
+    reference: int | None = None
 
     @property
     def cropped(self) -> bool:

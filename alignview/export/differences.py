@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alignview.attachments.reference import default_reference
+from alignview.attachments.reference import reference_for
 from alignview.core.residues import Cells
 from alignview.core.runs import Listed, Runs
 from alignview.core.spans import Box, Span
@@ -32,10 +32,10 @@ class Comparison:
 
     @classmethod
     def of(cls, block: Block, table: bytes) -> "Comparison":
-        """The default reference; else that of a MAPLE file; else the block's first row."""
+        """The chosen or default reference; else a MAPLE file's; else the block's first row."""
         store, (rows, cols) = block.matrix.base, (block.box.rows, block.box.cols)
         first = StoredRow(store, int(block.matrix.store_rows(np.array([rows.start]))[0]))
-        reference = default_reference(store) or (
+        reference = reference_for(store, block.reference) or (
             StoredRow(store, 0) if store.format == "maple" else first
         )
         guide = _translated(reference.cells(block.store_cols), table)

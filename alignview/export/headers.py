@@ -89,9 +89,12 @@ class Headers:
         return counts
 
     def __call__(self, rows: Span) -> list[str]:
-        headers = self._block.matrix.header_texts(rows.indices)
+        return self.of(rows.indices)
+
+    def of(self, rows: Array) -> list[str]:
+        headers = self._block.matrix.header_texts(rows)
         if self._ranges is not None:
-            ranges = self._ranges[rows.indices - self._block.box.rows.start]
+            ranges = self._ranges[rows - self._block.box.rows.start]
             for at, (first, last) in enumerate(ranges.tolist()):
                 if first != _KEPT:
                     name = split_header(headers[at])[0]

@@ -1,7 +1,8 @@
-/** The export dialog: sequences, statistics and figures. */
+/** The export dialog: sequences, tables, trees and figures. */
 
 import { messageOf } from "../client/api.js";
 import { checkbox, el, field, fill, form, iconButton, select, showDialog } from "../core/dom.js";
+import { referenceRow } from "../stage/numbering.js";
 import { download } from "./download.js";
 
 /** @import { Workbench } from "../workbench.js" */
@@ -17,6 +18,9 @@ const FORMATS = [
   ["nexus", "NEXUS"],
   ["maple", "MAPLE"],
   ["vcf", "VCF"],
+  ["mutations", "Each row's mutations (TSV)"],
+  ["metadata", "The rows' table (TSV)"],
+  ["newick", "The rows' tree (Newick)"],
   ["tsv", "Column statistics (TSV)"],
   ["svg", "Figure (SVG)"],
   ["png", "Figure (PNG)"],
@@ -38,7 +42,13 @@ function showExport({ viewer, stage, selection }) {
     () => check(),
   );
   const isFigure = () => ["svg", "png"].includes(format.value);
-  const format = select("Format", FORMATS, () => {
+  /** @type {Record<string, boolean>} */
+  const lacking = {
+    metadata: !layout.fields.length,
+    newick: !layout.tree,
+  };
+  const formats = FORMATS.filter(([name]) => !lacking[name]);
+  const format = select("Format", formats, () => {
     figure.hidden = !isFigure();
     resolution.hidden = format.value !== "png";
     if (isFigure() && scope.value !== "selection" && layout.rows * layout.columns > 50_000)
@@ -64,6 +74,7 @@ function showExport({ viewer, stage, selection }) {
           ...(scope.value === "screen" && camera.box()),
         }),
     format: format.value,
+    reference: referenceRow(stage.scene),
     correction: viewer.state.get("correction"),
     ...(isFigure() && {
       wrap: wrap.value,
@@ -81,16 +92,21 @@ function showExport({ viewer, stage, selection }) {
     checking = new AbortController();
     const { signal } = checking;
     confirm.disabled = true;
+    let refused = false;
     const warnings = await query()
       .then((asked) => viewer.api.json("/export", { ...asked, check: 1 }, { signal }))
       .then(
         (reply) => /** @type {string[]} */ (reply.warnings),
-        (error) => [messageOf(error)],
+        (error) => {
+          refused = true;
+          return [messageOf(error)];
+        },
       );
     if (signal.aborted) return;
     fill(losses, ...warnings.map((warning) => el("p", { class: "hint caution" }, warning)));
     losses.hidden = !warnings.length;
-    confirm.disabled = false;
+    // A figure's settings may yet mend what is refused.
+    confirm.disabled = refused && !isFigure();
   };
   const save = () => {
     dialog.close();
