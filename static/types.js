@@ -89,6 +89,7 @@
  * @property {number[]} lanes Of features, and of partitions.
  * @property {{ name: string, min: number, max: number }[]} values
  * @property {[number, number]} top_level
+ * @property {number} marked_level The coarsest at which rows' changes are marked singly.
  * @property {string[]} tracks
  * @property {boolean} has_insertions
  * @property {string[]} warnings

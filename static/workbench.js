@@ -33,7 +33,16 @@ export class Workbench {
   logo = new Logo();
   names = new Names();
   /** Tracks that features add, in the order of their slots. @type {Record<string, Track[]>} */
-  slots = { rulers: [], features: [], logos: [], pinned: [], left: [], brushes: [], right: [] };
+  slots = {
+    rulers: [],
+    features: [],
+    codons: [],
+    logos: [],
+    pinned: [],
+    left: [],
+    brushes: [],
+    right: [],
+  };
   /** @type {HTMLElement | null} */
   viewTab = null;
   /** @type {(col: number) => string | undefined} */
@@ -108,6 +117,7 @@ export class Workbench {
         ruler,
         ...slots.rulers,
         ...slots.features,
+        ...slots.codons,
         ...logos,
         this.#entropy,
         ...annotations,

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from alignview.core.residues import Array
 from alignview.core.spans import Box, Span
 from alignview.mutations import codons as coding
 from alignview.mutations.amino_acids import Comparison, compare
 from alignview.mutations.codons import Codons
 from alignview.runtime.memory import kept
-from alignview.store.reader import Matrix
+from alignview.store.reader import Matrix, Store
 
 #: In a key, the six frames come before the features.
 FRAMES = (1, 2, 3, -1, -2, -3)
@@ -25,26 +26,37 @@ def _compared(codons: Codons, matrix: Matrix, rows: Span) -> Comparison:
 _kept_comparison = kept(16)(_compared)
 
 
+def codons_near(
+    store: Store, what: int, reference: int | None, code: int | None, cols: Array
+) -> Codons:
+    """A whole protein, or as much of a frame as some ascending columns of the store need."""
+    if what >= len(FRAMES):
+        return coding.of_feature(store, what - len(FRAMES), reference, code)
+    hull = Span(int(cols[0]), int(cols[-1]) + 1)
+    near = hull.widened(FRAME_MARGIN, FRAME_MARGIN, store.shape[1])
+    return coding.of_frame(store, FRAMES[what], near, reference, code)
+
+
+def comparison(codons: Codons, matrix: Matrix, rows: Span) -> Comparison:
+    return (_kept_comparison if codons.rules.shifts else _compared)(codons, matrix, rows)
+
+
+def placed(matrix: Matrix, cols: Array) -> tuple[Array, Array, Array]:
+    """Codons' columns as a view's, which of them it shows, and which is the middle one shown."""
+    own = matrix.own_cols(cols).clip(max=matrix.shape[1] - 1)
+    shown = matrix.store_cols(own) == cols
+    return own, shown, np.where(shown[:, 1], 1, shown.argmax(axis=1))
+
+
 def content(
     matrix: Matrix, what: int, reference: int | None, code: int | None, box: Box
 ) -> dict[str, Any]:
-    store, cols = matrix.base, matrix.store_cols(box.cols.indices)
-    if what < len(FRAMES):
-        near = Span(int(cols[0]), int(cols[-1]) + 1).widened(
-            FRAME_MARGIN, FRAME_MARGIN, store.shape[1]
-        )
-        codons, compared = coding.of_frame(store, FRAMES[what], near, reference, code), _compared
-    else:
-        codons, compared = (
-            coding.of_feature(store, what - len(FRAMES), reference, code),
-            _kept_comparison,
-        )
+    cols = matrix.store_cols(box.cols.indices)
+    codons = codons_near(matrix.base, what, reference, code, cols)
     chosen = np.flatnonzero(np.isin(codons.cols, cols).any(axis=1))
-    # Each column's codon or -1, and whether the letter goes there: in the middle one shown.
+    # Each column's codon or -1, and whether the letter goes there.
     codon, lettered = np.full(len(cols), -1), np.zeros(len(cols), np.uint8)
-    own = matrix.own_cols(codons.cols[chosen]).clip(max=matrix.shape[1] - 1)
-    shown = matrix.store_cols(own) == codons.cols[chosen]
-    middle = np.where(shown[:, 1], 1, shown.argmax(axis=1))
+    own, shown, middle = placed(matrix, codons.cols[chosen])
     inside = shown & (own >= box.cols.start) & (own < box.cols.end)
     codon[own[inside] - box.cols.start] = np.nonzero(inside)[0]
     lettered[own[inside & (middle[:, None] == np.arange(3))] - box.cols.start] = 1
@@ -58,7 +70,7 @@ def content(
     if not len(codons) or cols[-1] < codons.cols.min() or cols[0] > codons.cols.max():
         blank = [""] * len(box.rows)
         return tile | {"expected": "", "letters": blank, "kinds": blank, "others": []}
-    found = compared(codons, matrix, box.rows)
+    found = comparison(codons, matrix, box.rows)
     others = []
     for line, change in found.others:
         start, end = matrix.own_cols(np.array([change.col_start, change.col_end])).tolist()

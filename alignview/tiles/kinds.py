@@ -11,7 +11,8 @@ from alignview.core.errors import NotFoundError, quoted
 from alignview.core.spans import Box, Span
 from alignview.store.levels import top_level
 from alignview.store.reader import Matrix
-from alignview.tiles import content
+from alignview.tiles import content, ticks
+from alignview.tiles.changes import naming, planes
 from alignview.tiles.content import Content, Levels
 from alignview.tiles.overview import TILE
 
@@ -53,6 +54,15 @@ def _track_count(matrix: Matrix) -> int:
     return len(pack.about["tracks"]) if pack else 0
 
 
+def _compared(matrix: Matrix) -> Levels:
+    """The levels that `Against.named` reads."""
+    return matrix.base.shape[0] + 1, ANY_ID, 99
+
+
+def _marked(matrix: Matrix) -> Levels:
+    return min(planes.TOP_LEVEL, _across(matrix)), *_compared(matrix)
+
+
 _BLOCKS = Extent(TILE, 0, 4), Extent(TILE, 1, 4)
 KINDS = {
     "cells": Kind(content.cells, None, None),
@@ -88,6 +98,9 @@ KINDS = {
     "amino": Kind(
         content.amino, Extent(128), Extent(256), lambda m: (ANY_ID, m.base.shape[0] + 1, 99)
     ),
+    "changes": Kind(planes.content, Extent(64), Extent(TILE, 0, 4), _marked),
+    "named": Kind(naming.content, Extent(1), Extent(1, 0, 4), _marked),
+    "ticks": Kind(ticks.content, None, Extent(1024, 0, 4), lambda m: (_across(m), *_compared(m))),
 }
 
 

@@ -15,6 +15,7 @@ from alignview.runtime.assets import schemes
 from alignview.runtime.workspace import SUFFIX
 from alignview.store.reader import PREVIEW, Matrix
 from alignview.tiles import branches
+from alignview.tiles.changes.planes import marked_level
 from alignview.tiles.kinds import KINDS, extents
 from alignview.views.view import View
 
@@ -64,6 +65,7 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "view": view and {"id": view.id, "spec": view.spec},
         "extents": {word: list(map(astuple, extents(word, matrix))) for word in KINDS},
         "top_level": KINDS["overview"].top(matrix),
+        "marked_level": marked_level(store),
         "tracks": store.track_names,
         "has_insertions": store.insertions is not None,
         "schemes": schemes(),

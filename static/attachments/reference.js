@@ -10,6 +10,7 @@ import {
   referenceRow,
   rowsIn,
 } from "../stage/numbering.js";
+import { positionsLayer } from "../stage/ticks.js";
 import { letterTrack } from "../tracks/letters.js";
 import { referenceRuler } from "../tracks/ruler.js";
 
@@ -47,10 +48,17 @@ function pinnedTrack({ stage, viewer }, row) {
   const isReference = row === referenceOf(scene);
   const name = el("span", { class: "name" }, `Row ${whole(row + 1)}`);
   const isDefault = isDefaultReference(scene, row);
-  if (isDefault) say(name, scene.layout.reference?.name ?? "");
+  const call = (/** @type {string} */ text) => {
+    say(name, text);
+    if (row !== referenceOf(scene)) return;
+    scene.detail.referenceName = text;
+    stage.request();
+  };
+  if (isReference) scene.detail.referenceName = "";
+  if (isDefault) call(scene.layout.reference?.name ?? "");
   else
     viewer.api.json("/window", { row_start: row, row_end: row + 1, col_end: 1 }).then(
-      ({ names }) => say(name, names[0]),
+      ({ names }) => call(names[0]),
       () => {},
     );
   const track = letterTrack(
@@ -123,6 +131,7 @@ export function installReference(bench) {
   };
   scene.needs.push((detail) => [
     numbersLayer(scene, detail),
+    positionsLayer(scene, detail),
     ...(detail.cells || detail.glyphs
       ? [consensusLayer(scene), ...pinnedRows(scene).map((row) => `row/${row}`)]
       : []),

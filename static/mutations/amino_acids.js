@@ -1,12 +1,13 @@
 /** Draws amino acids over their codons, coloured by how they differ from the reference's. */
 
-import { blend, pixel } from "../core/colour.js";
 import { el } from "../core/dom.js";
 import { paintLine } from "../stage/cells.js";
 import { referenceOf } from "../stage/numbering.js";
+import { KINDS, kindColours } from "../stage/symbols.js";
 
 /**
  * @import { Picture } from "../stage/cells.js"
+ * @import { Translation } from "../stage/detail.js"
  * @import { Look, Palette } from "../stage/look.js"
  * @import { Box, Cell, Scene } from "../types.js"
  */
@@ -16,41 +17,35 @@ import { referenceOf } from "../stage/numbering.js";
 /** @typedef {{ name: string, reverse: boolean, codon: number[], lettered: number[], numbers: number[], expected: string, letters: string[], kinds: string[], others: Indel[] }} AminoTile */
 
 export const FRAMES = ["+1", "+2", "+3", "-1", "-2", "-3"];
-export const KINDS = [
-  "same",
-  "synonymous",
-  "non-synonymous",
-  "unknown",
-  "frameshift",
-  "unsequenced",
-];
+/** A frame is as long as the alignment, so at coarser levels it would take too long to translate. */
+const TOP_LEVEL_OF_FRAMES = 3;
 const [CHANGED, SHIFTED, UNSEQUENCED] = [2, 4, 5];
 
 /** The URL has a frame, or "f" and a feature's index. @param {Scene} scene */
-export function aminoLayer(scene) {
+function chosenIn(scene) {
   const { state, layout } = scene;
   const chosen = state.get("translate");
   const what =
     /^f\d+$/.test(chosen) && layout.lanes[0]
       ? FRAMES.length + Number(chosen.slice(1))
       : FRAMES.indexOf(chosen);
-  if (what < 0 || layout.alphabet === "protein") return "";
-  return `amino/${what}/${(referenceOf(scene) ?? -1) + 1}/${state.number("code", 0)}`;
+  if (what < 0 || layout.alphabet === "protein") return undefined;
+  return { what, reference: (referenceOf(scene) ?? -1) + 1, code: state.number("code", 0) };
 }
 
-/** For each kind; and last for every second unchanged codon, so that codons can be told apart. @param {Look} look */
-export function kindColours({ pixels, dark }) {
-  const tint = (/** @type {string} */ colour, /** @type {number} */ weight) =>
-    blend(pixels.paper, pixel(colour), weight);
-  return [
-    pixels.paper,
-    tint("#2f8fdd", 140),
-    tint("#e8590c", dark ? 200 : 180),
-    tint("#8a93a0", 90),
-    tint("#9c4dcc", 130),
-    tint("#8a93a0", 52),
-    tint("#8a93a0", 26),
-  ];
+/** @param {Scene} scene */
+export function aminoLayer(scene) {
+  const chosen = chosenIn(scene);
+  return chosen ? `amino/${chosen.what}/${chosen.reference}/${chosen.code}` : "";
+}
+
+/** Its names come later, with the codon numbers. @param {Scene} scene @returns {Translation | undefined} */
+export function translationOf(scene) {
+  const chosen = chosenIn(scene);
+  if (!chosen) return undefined;
+  const { what, reference, code } = chosen;
+  const top = what < FRAMES.length ? TOP_LEVEL_OF_FRAMES : Infinity;
+  return { levels: `${reference}/${what + 1}/${code}`, top, name: "…", against: "…" };
 }
 
 /** @type {WeakMap<Look, Palette[]>} */

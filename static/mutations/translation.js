@@ -1,23 +1,18 @@
 /** Features: their tracks, going to one, translating it, and its amino-acid changes. */
 
 import { featuresOn, featureTrack, valueTrack } from "../attachments/genes/features.js";
-import { css } from "../core/colour.js";
-import { el, field, fill, section, select, setChoices } from "../core/dom.js";
+import { el, field, fill, say, section, select, setChoices } from "../core/dom.js";
 import { counted, range, whole } from "../core/numbers.js";
 import { showPlace } from "../panels/goto.js";
-import { swatch } from "../panels/legend.js";
+import { legend } from "../panels/legend.js";
 import { referenceRow } from "../stage/numbering.js";
-import {
-  aminoLayer,
-  describeAmino,
-  FRAMES,
-  KINDS,
-  kindColours,
-  paintAmino,
-} from "./amino_acids.js";
+import { codonsLayer } from "../stage/ticks.js";
+import { codonRuler } from "../tracks/ruler.js";
+import { aminoLayer, describeAmino, FRAMES, paintAmino, translationOf } from "./amino_acids.js";
 import { goToColumn } from "./row_tab.js";
 
 /**
+ * @import { TicksTile } from "../stage/ticks.js"
  * @import { Feature } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
@@ -29,8 +24,9 @@ export class Genes {
     this.#bench.viewer.state.set({ code }),
   );
   #details = el("div", { class: "stack" });
-  #legend = el("div", { class: "entries" });
-  #options = el("div", { class: "stack" }, field("Genetic code", this.#code), this.#legend);
+  #rulerLabel = el("span");
+  #ruler = codonRuler(this.#rulerLabel);
+  #options = el("div", { class: "stack" }, field("Genetic code", this.#code));
   element = section("Translation", this.#what, this.#options, this.#details);
   /** @type {Feature[]} */
   #features = [];
@@ -47,7 +43,10 @@ export class Genes {
       ...scene.layout.lanes.map((lanes, set) => lanes > 0 && `features/${set}/${detail.level[1]}`),
       ...scene.layout.values.map((_, index) => `values/${index}/${detail.level[1]}`),
       detail.cells && aminoLayer(scene),
+      codonsLayer(detail),
     ]);
+    stage.addEventListener("frame", () => this.#learnNames());
+    this.#options.append(legend(stage));
     tooltip.extras.push(describeAmino, ({ row, col }) =>
       row < 0 && col >= 0 ? this.#describeColumn(col) : [],
     );
@@ -64,6 +63,25 @@ export class Genes {
       if (lanes[0]) viewer.attempt(() => this.#loadFeatures());
     });
     viewer.addEventListener("restyle", () => this.#follow());
+  }
+
+  /** Only the server knows whose sequence a gene is compared with. */
+  #learnNames() {
+    const { stage } = this.#bench;
+    const { detail, tiles, camera } = stage.scene;
+    const [known, layer] = [detail.translation, codonsLayer(detail)];
+    if (!known || !layer) return;
+    /** @type {TicksTile | undefined} */
+    const tile = tiles.get(layer, 0, Math.floor(camera.cols.start / tiles.extent(layer)[1]));
+    if (!tile) return;
+    const [name, against] = [
+      tile.name.replace(/^frame(?=[+-])/, "frame "),
+      detail.inWords(tile.against),
+    ];
+    if (name === known.name && against === known.against) return;
+    detail.translation = { ...known, name, against };
+    say(this.#rulerLabel, `Codon of ${name}`);
+    stage.request();
   }
 
   /** @param {number} col */
@@ -147,7 +165,13 @@ export class Genes {
     this.element.hidden = scene.layout.alphabet === "protein";
     const layer = aminoLayer(scene);
     this.#options.hidden = !layer;
-    fill(this.#legend, ...KINDS.map((kind, at) => swatch(css(kindColours(scene.look)[at]), kind)));
+    const [was, now] = [scene.detail.translation, translationOf(scene)];
+    if (was?.levels !== now?.levels) {
+      scene.detail.translation = now;
+      say(this.#rulerLabel, "Codon");
+      this.#bench.slots.codons = now ? [this.#ruler] : [];
+      this.#bench.arrange();
+    }
     if (layer && this.#code.length === 1) viewer.attempt(() => this.#loadCodes());
     const key = [layer, viewer.query.view, scene.layout.revision].join();
     if (key === this.#listed) return;

@@ -1,13 +1,18 @@
-/** What the colours of the cells mean at the present zoom. */
+/** What the colours of the cells mean at the present zoom, and what they are against. */
 
 import { css, gradient } from "../core/colour.js";
 import { el, fill } from "../core/dom.js";
 import { percent, whole } from "../core/numbers.js";
+import { widthOf } from "../stage/changes.js";
 import { blockOf } from "../stage/shading.js";
+import { KINDS, kindColours, markColours, SYMBOLS } from "../stage/symbols.js";
 
 /**
+ * @import { Child } from "../core/dom.js"
  * @import { Look } from "../stage/look.js"
+ * @import { Contrast } from "../stage/shading.js"
  * @import { Stage } from "../stage/stage.js"
+ * @import { Scene } from "../types.js"
  */
 
 /** @param {string} colour @param {string} text @param {string} [hint] */
@@ -22,21 +27,114 @@ export function scale(background, low, high) {
   return el("div", { class: "scale wide" }, low, bar, high);
 }
 
+/** @param {...Child} swatches */
+const entries = (...swatches) => el("div", { class: "entries" }, ...swatches);
+
+/** @param {Child} text */
+const hint = (text) => text && el("p", { class: "hint" }, text);
+
 /** @param {Look} look */
-function schemeLegend(look) {
+function schemeKey(look) {
   const { groups, shades = [], note } = look.scheme;
   /** @type {Map<string, { residues: string, label?: string }>} */
   const merged = new Map();
   for (const { colour, residues, label } of groups) {
     merged.set(colour, { residues: (merged.get(colour)?.residues ?? "") + residues, label });
   }
-  const entries = [
-    ...[...merged].map(([colour, { residues, label }]) =>
-      swatch(css(look.soft(colour)), residues === "TU" ? "T, U" : residues, label),
+  return [
+    entries(
+      ...[...merged].map(([colour, { residues, label }]) =>
+        swatch(css(look.soft(colour)), residues === "TU" ? "T, U" : residues, label),
+      ),
+      ...shades.map(({ colour, above }) =>
+        swatch(css(look.soft(colour)), `over ${percent(above)}`),
+      ),
     ),
-    ...shades.map(({ colour, above }) => swatch(css(look.soft(colour)), `over ${percent(above)}`)),
+    hint(note),
   ];
-  return [el("div", { class: "entries" }, ...entries), note && el("p", { class: "hint" }, note)];
+}
+
+/** @param {Scene} scene */
+function cellsKey({ look, detail, baseline }) {
+  const { translation } = detail;
+  const colours = kindColours(look);
+  const worded = (/** @type {string} */ kind) =>
+    kind === "non-synonymous" ? `${kind} or indel` : kind;
+  return [
+    translation &&
+      el("p", {}, `Amino acids of ${translation.name}, against ${translation.against}`),
+    translation && entries(...KINDS.map((kind, at) => swatch(css(colours[at]), worded(kind)))),
+    translation && el("p", {}, "Bases elsewhere"),
+    ...schemeKey(look),
+    hint(baseline && `Only those that differ from ${detail.baseline} are coloured.`),
+  ];
+}
+
+/** @param {Scene} scene */
+function marksKey({ look, detail, layout }) {
+  const translation = detail.translated && detail.translation;
+  const colours = markColours(look, Boolean(translation));
+  const named = (/** @type {keyof typeof SYMBOLS} */ name, text = String(name)) =>
+    swatch(css(colours[SYMBOLS[name]]), text);
+  /** @type {Map<string, string>} */
+  const letters = new Map();
+  for (const letter of layout.standard) {
+    const colour = css(colours[letter.charCodeAt(0)]);
+    letters.set(colour, (letters.get(colour) ?? "") + letter);
+  }
+  const width = widthOf(detail.layer);
+  const broken = `linear-gradient(${look.muted} 42%, transparent 0 58%, ${look.muted} 0)`;
+  return [
+    el(
+      "p",
+      {},
+      translation
+        ? `Changes from ${translation.against}, by their effect on ${translation.name}`
+        : `Changes from ${detail.baseline}, by their new ${layout.alphabet === "protein" ? "residue" : "base"}`,
+    ),
+    entries(
+      translation && named("non-synonymous"),
+      translation && named("synonymous"),
+      translation && named("shifted", "frameshift"),
+      ...[...letters].map(([colour, text]) =>
+        swatch(colour, translation ? "substitution outside it" : text),
+      ),
+      named("deletion"),
+      named("insertion"),
+      named("unknown"),
+      named("unsequenced"),
+      width > 1 && swatch(broken, `several in ${whole(width)} columns`),
+    ),
+  ];
+}
+
+/** @param {Scene} scene @param {Contrast | undefined} contrast */
+function overviewKey({ look, detail }, contrast) {
+  const [height, width] = blockOf(detail.layer);
+  const ranged = contrast && contrast.high > contrast.low;
+  return [
+    el("p", {}, `Cells that differ from ${detail.baseline}`),
+    ranged &&
+      scale(
+        gradient(look.differenceRamp),
+        `≤ ${percent(contrast.low)}`,
+        `≥ ${percent(contrast.high)}`,
+      ),
+    entries(
+      !ranged && swatch(css(look.differenceRamp[179]), "differs"),
+      swatch(css(look.pixels.same), "same"),
+      swatch(css(look.pixels.missing), "gap or unknown"),
+    ),
+    hint(
+      height * width > 1 &&
+        `A block is ${whole(height)} × ${whole(width)} cells, and every cell counts.`,
+    ),
+    hint(
+      detail.legible
+        ? "At this zoom, changes are too dense to mark singly."
+        : "Make the rows taller to see each row's changes.",
+    ),
+  ];
 }
 
 /** @param {Stage} stage */
@@ -45,39 +143,28 @@ export function legend(stage) {
   /** @type {unknown[]} */
   let shown = [];
   stage.addEventListener("frame", () => {
-    const { look, detail } = stage.scene;
+    const { scene } = stage;
+    const { look, detail } = scene;
     const contrast = stage.raster.overview.contrast(detail.layer);
-    const inputs = [look, detail.layer, contrast];
+    const inputs = [
+      look,
+      detail.layer,
+      contrast,
+      detail.baseline,
+      detail.translation,
+      detail.legible,
+    ];
     if (inputs.every((input, index) => input === shown[index])) return;
     shown = inputs;
-    if (detail.cells) {
-      fill(element, ...schemeLegend(look));
-      return;
-    }
-    const [height, width] = blockOf(detail.layer);
-    const ranged = contrast && contrast.high > contrast.low;
+    const untranslated = !detail.cells && !detail.translated && detail.translation;
     fill(
       element,
-      ranged && el("p", {}, `Cells that differ from ${detail.baseline}`),
-      ranged &&
-        scale(
-          gradient(look.differenceRamp),
-          `≤ ${percent(contrast.low)}`,
-          `≥ ${percent(contrast.high)}`,
-        ),
-      el(
-        "div",
-        { class: "entries" },
-        !ranged && swatch(css(look.differenceRamp[179]), `differs from ${detail.baseline}`),
-        swatch(css(look.pixels.same), "same"),
-        swatch(css(look.pixels.missing), "gap or unknown"),
-      ),
-      height * width > 1 &&
-        el(
-          "p",
-          { class: "hint" },
-          `A block is ${whole(height)} × ${whole(width)} cells, and every cell counts.`,
-        ),
+      ...(detail.cells
+        ? cellsKey(scene)
+        : detail.marked
+          ? marksKey(scene)
+          : overviewKey(scene, contrast)),
+      hint(untranslated && `The translation of ${untranslated.name} does not show at this zoom.`),
     );
   });
   return element;

@@ -78,6 +78,8 @@ export class Minimap {
 
     /** @type {Grid | undefined} */
     const tile = tiles.get(layer, 0, 0);
+    const title = `Cells that differ from ${scene.detail.shadedAgainst}`;
+    if (this.element.title !== title) this.element.title = title;
     const inputs = [tile, look, cols.ratio];
     if (inputs.some((input, index) => input !== this.#drawnWith[index])) {
       this.#drawnWith = inputs;

@@ -5,7 +5,7 @@ import { counted, percent, range, whole } from "../core/numbers.js";
 import { boxOf } from "../stage/camera.js";
 import { columnNumber } from "../stage/numbering.js";
 import { outline } from "../stage/overlays.js";
-import { blockOf } from "../stage/shading.js";
+import { describeChanges, marksNear } from "./changes.js";
 
 /**
  * @import { Child } from "../core/dom.js"
@@ -48,6 +48,8 @@ export class Tooltip {
     stage.addEventListener("frame", () => stage.scene.hover && this.#update());
     stage.overlays.push((pen, scene) => {
       const { hover, detail } = scene;
+      const near = hover && marksNear(scene, hover);
+      if (near) outline(pen, scene, near, scene.look.ink, 0, 7 * scene.camera.cols.ratio);
       if (!hover || hover.row < 0 || hover.col < 0 || !detail.cells) return;
       outline(
         pen,
@@ -88,9 +90,13 @@ export class Tooltip {
     const stage = this.#stage;
     const { scene } = stage;
     const named = cell && cell.row >= 0 && scene.tiles.label(cell.row);
-    const key = cell
-      ? [cell.row, cell.col, Boolean(named), stage.raster.complete, scene.detail.layer].join()
-      : "";
+    const near = cell && marksNear(scene, cell);
+    const held = [
+      Boolean(named),
+      stage.raster.complete,
+      near && scene.tiles.covers(near.layers[0], near),
+    ];
+    const key = cell ? [cell.row, cell.col, ...held, scene.detail.layer].join() : "";
     if (key === this.#shown) return;
     this.#shown = key;
     scene.hover = cell;
@@ -106,6 +112,7 @@ export class Tooltip {
       "hover",
       wanted ? { ...boxOf([cell.row, cell.row + 1], [0, 1]), layers: ["names/0"] } : null,
     );
+    stage.stand("names of changes", near);
     stage.request();
   }
 }
@@ -134,6 +141,7 @@ function describe(scene, { row, col }) {
       place.filter(Boolean).join(", "),
     ),
     ...(residue ? describeInsertions(scene, { row, col }) : []),
+    ...describeChanges(scene, { row, col }),
     ...(column ? describeColumn(scene, column) : []),
   ];
 }
@@ -191,8 +199,9 @@ function describeInsertions({ tiles, layout }, { row, col }) {
 }
 
 /** @param {Scene} scene @param {Cell} cell */
-function describeBlock({ tiles, detail, layout }, { row, col }) {
-  const [height, width] = blockOf(detail.layer);
+function describeBlock(scene, { row, col }) {
+  const { tiles, detail, layout } = scene;
+  const [height, width] = detail.level.map((steps) => 4 ** steps);
   const [top, left] = [row - (row % height), col - (col % width)];
   const [bottom, right] = [
     Math.min(layout.rows, top + height),
@@ -207,6 +216,7 @@ function describeBlock({ tiles, detail, layout }, { row, col }) {
       `${height > 1 ? "rows" : "row"} ${range(top, bottom)}, ${width > 1 ? "columns" : "column"} ${range(left, right)}`,
     ),
   ];
+  if (detail.marked) return [...lines, ...describeChanges(scene, { row, col })];
   const cells = (bottom - top) * (right - left);
   tiles.each(
     detail.layer,

@@ -7,9 +7,19 @@ import { clamp } from "../core/numbers.js";
  * @import { Layout } from "../types.js"
  */
 
+/**
+ * What is translated.
+ * @typedef {object} Translation
+ * @property {string} levels In the keys of tiles: the reference, the frame or feature, and the code.
+ * @property {number} top The coarsest level at which it is marked.
+ * @property {string} name
+ * @property {string} against
+ */
+
 const HYSTERESIS = 1.2;
 /** The least sizes of a cell, in CSS pixels. */
 const CELL = 2;
+const MARKED_HEIGHT = 3;
 const LETTER_WIDTH = 6;
 const LETTER_HEIGHT = 8;
 /** The sizes of labels and marks at zoom 1, and the least that stay legible. */
@@ -29,6 +39,9 @@ export class Detail {
   letters = true;
   /** Whether columns are wide enough for letters, whatever the rows are. */
   glyphs = true;
+  /** Whether rows are tall enough for marks of their own; and whether they have them. */
+  legible = true;
+  marked = false;
   level = [0, 0];
   /** Every 2**namesLevel-th row has its name shown. */
   namesLevel = 0;
@@ -36,6 +49,12 @@ export class Detail {
   markSize = MARK.usual;
   /** The reference that the overview is against, if not the consensus. @type {number | undefined} */
   against;
+  /** The name of that reference. */
+  referenceName = "";
+  /** Whether a view's own consensus may differ from the store's. */
+  filtered = false;
+  /** @type {Translation | undefined} */
+  translation;
 
   /**
    * @param {Camera} camera
@@ -53,6 +72,9 @@ export class Detail {
       const top = layout.top_level[axis];
       return clamp(this.level[axis], levelFor(size, top), levelFor(size / HYSTERESIS, top));
     });
+    this.legible = holds(this.legible, height, MARKED_HEIGHT);
+    this.marked = !this.cells && this.legible && this.level[1] <= layout.marked_level;
+    this.filtered = layout.rows < layout.store_shape[0];
 
     const label = LABEL.usual * (height / camera.rows.usual) ** balance;
     // Small labels on every row are better than larger ones on every other.
@@ -71,7 +93,31 @@ export class Detail {
 
   /** The layer that fills the main canvas. */
   get layer() {
-    return this.cells ? "cells" : this.overviewAt(this.level);
+    if (!this.marked) return this.cells ? "cells" : this.overviewAt(this.level);
+    const levels = this.translated ? this.translation?.levels : `${(this.against ?? -1) + 1}/0/0`;
+    return `changes/${this.level[1]}/${levels}`;
+  }
+
+  /** Whether the overview is what is drawn. */
+  get shaded() {
+    return !this.cells && !this.marked;
+  }
+
+  /** Whether marks are by their effect on the translation. */
+  get translated() {
+    return this.marked && this.level[1] <= (this.translation?.top ?? -1);
+  }
+
+  /** Whether a layer is against what the present one is, and so may stand in for it. @param {string} layer */
+  agreesWith(layer) {
+    const [kind, ...levels] = layer.split("/");
+    if (kind === "cells") return true;
+    if (kind === "changes") {
+      const untranslated = `${(this.against ?? -1) + 1}/0/0`;
+      const translated = this.cells ? this.translation : this.translated && this.translation;
+      return levels.slice(1).join("/") === (translated ? translated.levels : untranslated);
+    }
+    return !this.translated && levels[2] === this.against?.toString();
   }
 
   /** @param {number[]} level */
@@ -82,8 +128,19 @@ export class Detail {
       : `against/${down}/${across}/${against}`;
   }
 
-  /** What the overview shows differences from, in words. */
+  /** What differences are from, in words, unless they are a translation's. */
   get baseline() {
-    return this.against === undefined ? "the consensus" : "the reference";
+    return this.marked && this.against === undefined ? this.inWords(null) : this.shadedAgainst;
+  }
+
+  get shadedAgainst() {
+    if (this.against !== undefined) return this.inWords(this.referenceName);
+    return this.filtered ? "this view's consensus" : "the consensus";
+  }
+
+  /** @param {string | null} name A reference's, or null for the store's consensus. */
+  inWords(name) {
+    if (name !== null) return `the reference ${name}`.trim();
+    return this.filtered ? "the consensus of the whole alignment" : "the consensus";
   }
 }

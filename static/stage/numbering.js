@@ -32,10 +32,10 @@ export const isDefaultReference = (scene, row) =>
 /** @param {Scene} scene */
 export const hidesColumns = ({ layout }) => layout.columns !== layout.store_shape[1];
 
-/** The layer of numbers, if any differ from the columns' places. @param {Scene} scene @param {Detail} detail */
+/** The layer of numbers, if any that are shown differ from the columns' places. @param {Scene} scene @param {Detail} detail */
 export function numbersLayer(scene, detail = scene.detail) {
   const reference = referenceOf(scene);
-  const needed = reference !== undefined || hidesColumns(scene);
+  const needed = (reference !== undefined && !detail.level[1]) || hidesColumns(scene);
   return needed && `numbers/${(reference ?? -1) + 1}/${detail.level[1]}`;
 }
 

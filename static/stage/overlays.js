@@ -21,9 +21,9 @@ export function rectOf({ camera: { rows, cols } }, box, least = 1) {
 }
 
 /** @param {Pen} pen @param {Scene} scene @param {Box} box @param {string} colour */
-export function outline(pen, scene, box, colour, wash = 0) {
+export function outline(pen, scene, box, colour, wash = 0, least = 0) {
   const line = Math.max(1, Math.round(1.5 * scene.camera.cols.ratio));
-  const rect = rectOf(scene, box, line);
+  const rect = rectOf(scene, box, Math.max(line, Math.round(least)));
   if (!rect[2] || !rect[3]) return;
   pen.fillStyle = pen.strokeStyle = colour;
   pen.globalAlpha = wash;

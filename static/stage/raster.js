@@ -7,6 +7,7 @@
 
 import { boxOf } from "./camera.js";
 import { paintCells } from "./cells.js";
+import { paintChanges } from "./changes.js";
 import { layersOf } from "./layers.js";
 import { OverviewPainter } from "./overview.js";
 
@@ -97,12 +98,13 @@ export class Raster {
   /** @param {Scene} scene @param {Box} box */
   #paintStandIns(scene, box) {
     const { tiles, detail } = scene;
-    // Behind residues, the whole alignment's blocks would only flash a colour that means nothing.
-    const backdrop = detail.cells && this.#lastComplete === "cells" ? "" : this.backdrop;
+    // Behind residues or marks, the whole alignment's blocks would only flash a colour that means nothing.
+    const bare = detail.marked || (detail.cells && this.#lastComplete === "cells");
+    const backdrop = bare ? "" : this.backdrop;
     const layers = [backdrop, this.#lastComplete].filter((layer) => {
       if (!layer || layer === detail.layer) return false;
       // Differences from something else would not be what the key says.
-      if (layer !== "cells" && layer.split("/")[3] !== detail.against?.toString()) return false;
+      if (!detail.agreesWith(layer)) return false;
       const [height, width] = tiles.extent(layer);
       const [down, across] = [box.row_end - box.row_start, box.col_end - box.col_start];
       return (1 + down / height) * (1 + across / width) < MOST_STAND_IN_TILES;
@@ -114,6 +116,7 @@ export class Raster {
   /** @param {Scene} scene @param {string} layer @param {Box} box */
   #paint(scene, layer, box) {
     if (layer === "cells") paintCells(this.#picture, scene, box, scene.detail.letters);
+    else if (layer.startsWith("changes")) paintChanges(this.#picture, scene, layer, box);
     else this.overview.paint(this.#picture, scene, layer, box);
   }
 }

@@ -211,7 +211,7 @@ export class Stage extends EventTarget {
     if (moved || !loaded) {
       clearTimeout(this.#restTimer);
       this.#restTimer = setTimeout(() => this.#rest(), REST_MS);
-    } else if (!detail.cells && !this.#restTimer) this.#refit();
+    } else if (detail.shaded && !this.#restTimer) this.#refit();
     this.dispatchEvent(new Event("frame"));
   }
 
@@ -225,7 +225,7 @@ export class Stage extends EventTarget {
     if (this.#signal.aborted) return;
     this.demand.rest();
     this.report();
-    if (!this.scene.detail.cells) this.#refit();
+    if (this.scene.detail.shaded) this.#refit();
     this.dispatchEvent(new Event("rest"));
   }
 
@@ -243,8 +243,8 @@ export class Stage extends EventTarget {
     surface.size(camera.cols.pixels, camera.rows.pixels, camera.cols.ratio);
     raster.draw(surface.pen, scene);
     drawGrid(surface.pen, scene);
-    if (!detail.cells) drawMarks(surface.pen, scene, raster.overview.marks(scene, detail.layer));
-    else if (scene.layout.has_insertions) drawInsertions(surface.pen, scene);
+    if (detail.shaded) drawMarks(surface.pen, scene, raster.overview.marks(scene, detail.layer));
+    else if (detail.cells && scene.layout.has_insertions) drawInsertions(surface.pen, scene);
     for (const overlay of this.overlays) overlay(surface.pen, scene);
   }
 

@@ -1,8 +1,16 @@
 /** Numbers along the columns. */
 
 import { roundStep, whole } from "../core/numbers.js";
-import { hidesColumns, numbersAt } from "../stage/numbering.js";
-import { DIGIT_WIDTH, every, roomOf, sampled, ticks } from "../stage/ticks.js";
+import { hidesColumns } from "../stage/numbering.js";
+import {
+  codonsLayer,
+  DIGIT_WIDTH,
+  every,
+  positionsLayer,
+  roomOf,
+  roundTicks,
+  ticks,
+} from "../stage/ticks.js";
 
 /**
  * @import { Track } from "../stage/stage.js"
@@ -54,13 +62,18 @@ export const referenceRuler = {
   name: "Reference position",
   size: 22,
   paint(pen, scene) {
-    const step = roundStep(roomOf(scene));
-    const round = !scene.detail.level[1] && !hidesColumns(scene);
-    const labelled = round ? [] : sampled(scene, 1);
-    for (const { col } of round ? every(scene, 1) : []) {
-      const [, number, isResidue] = numbersAt(scene, col) ?? [];
-      if (isResidue && number % step === 0) labelled.push({ col, number });
-    }
-    draw(pen, scene, labelled, [], scene.look.accent);
+    const layer = positionsLayer(scene);
+    if (layer) draw(pen, scene, roundTicks(scene, layer, 1), [], scene.look.accent);
   },
 };
+
+/** @param {HTMLElement} label @returns {Track} */
+export const codonRuler = (label) => ({
+  name: "Codon",
+  size: 22,
+  label,
+  paint(pen, scene) {
+    const layer = codonsLayer(scene.detail);
+    if (layer) draw(pen, scene, roundTicks(scene, layer, 3), [], scene.look.ink);
+  },
+});

@@ -31,7 +31,7 @@ def test_the_overview_is_against_the_reference_once_one_is_set(view):
     screen = view(CELLS, "--reference", "s0").press("0")
     page, places = screen.page, [(250, 520), (1500, 520), (60, 2520), (1500, 1500)]
     until(lambda: coloured(screen.settled(), *places) == [False, True, True, False])
-    expect(page.locator(".legend").first).to_contain_text("from the reference")
+    expect(page.locator(".legend").first).to_contain_text("from the reference s0")
     page.mouse.move(*screen.point(1500, 520))
     expect(page.get_by_role("tooltip")).to_contain_text("differ from the reference")
     page.mouse.move(0, 0)
