@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from alignview.core.options import ExportOptions
 from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, Cells, ColumnStats, consensus_of
 from alignview.core.spans import Box, Span
-from alignview.mutations import amino_acids, comparison, row_changes
+from alignview.mutations import amino_acids, comparison, row_changes, table
 from alignview.mutations.codons import of_feature, of_frame
+from alignview.mutations.queries.prevalence import prevalence
 from alignview.mutations.tally import tallied_changes
 from alignview.rulebook import RULEBOOK
 from alignview.runtime import memory
@@ -184,12 +185,13 @@ class Alignment:
         colours: str | None = None,
         dpi: int = 300,
         correction: bool = False,
+        reference: int | None = None,
     ) -> Iterator[bytes]:
-        """The bytes of a file, piece by piece. The options after `format` are for figures.
+        """The bytes of a file, piece by piece. `reference` is for mutations, the rest for figures.
 
         What the format cannot keep is issued as a warning, before the first piece.
         """
-        options = ExportOptions(format, wrap, logo_only, colours, dpi, correction)
+        options = ExportOptions(format, wrap, logo_only, colours, dpi, correction, reference)
         prepared = export.prepare(self._matrix, self._box(rows, cols), options)
         for warning in prepared.warnings:
             warnings.warn(f"{self.name}: {warning}", stacklevel=2)
@@ -292,6 +294,41 @@ class Alignment:
             self._matrix,
             of_feature(self._store, feature, self._reference(reference), code),
         )
+
+    def mutations(
+        self,
+        min_proportion: float = table.USUAL_PROPORTION,
+        *,
+        amino_acids: bool = False,
+        insertions: bool = False,
+        reference: int | None = None,
+        against: "Alignment | Literal['rest'] | None" = None,
+    ) -> list[Record]:
+        """Each mutation's count, coverage and proportion, in order of position.
+
+        With `against`, another view or "rest" for all other rows, each has those rows' as `other`.
+        """
+        other = against._matrix if isinstance(against, Alignment) else against
+        if other not in (None, "rest") and not (
+            isinstance(other, Matrix) and other.base.revision == self._store.revision
+        ):
+            raise AlignviewError('against must be a view of the same alignment, or "rest".')
+        asked = self._reference(reference), float(min_proportion), amino_acids, insertions
+        return list(table.mutations(self._matrix, other, *asked)["mutations"])
+
+    def prevalence(
+        self,
+        query: str,
+        field: str | None = None,
+        bin: str | None = None,
+        *,
+        reference: int | None = None,
+    ) -> list[Record]:
+        """How many rows match a query, in each category of a field or each week, month or year."""
+        [answer] = prevalence(self._matrix, [query], field, bin, self._reference(reference))
+        for warning in answer["warnings"]:
+            warnings.warn(f"{self.name}: {warning['message']}", stacklevel=2)
+        return list(answer["groups"])
 
     def space(self) -> tuple[Array, Array]:
         """Each row's ten principal components, and the share of variance that each explains."""

@@ -2,6 +2,7 @@
 
 from alignview.attachments.tables import metadata
 from alignview.attachments.trees import clades
+from alignview.mutations.queries import query
 from alignview.search import names
 from alignview.space import focus, similarity
 from alignview.views import rules
@@ -18,6 +19,7 @@ RULEBOOK = rules.Rulebook(
         "metadata": metadata.row_filter,
         "clade": clades.clade_in,
         "focus": focus.row_filter,
+        "query": query.row_filter,
     },
     sorts={
         "name": names.sort_key,

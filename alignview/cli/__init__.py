@@ -8,13 +8,13 @@ from pathlib import Path
 
 import click
 
-from alignview.cli import files, library, questions, serve
+from alignview.cli import files, library, mutations, questions, serve
 from alignview.cli.terminal import say
 from alignview.core.errors import AlignviewError
 from alignview.runtime.files import raise_open_limit
 
 #: A file of such a name could be opened before the command existed, and so still can.
-_LATER_COMMANDS = ("library",)
+_LATER_COMMANDS = ("library", "mutations")
 
 
 class _ServeByDefault(click.Group):
@@ -42,6 +42,7 @@ for command in (
     questions.stats,
     questions.export,
     questions.search,
+    mutations.mutations,
 ):
     commands.add_command(command)
 

@@ -66,7 +66,8 @@ def info(
     from alignview.library.descriptions import describe_store
     from alignview.library.links import link_id
 
-    found = opened(file, options, data_dir, reference)
+    files = {"reference": reference} if reference else {}
+    found = opened(file, options, data_dir, Attachments(files, {"encoding": options.encoding}))
     store = found.store
     if found.library and found.id:
         about = found.library.describe(found.id)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from alignview.cli import parameters
-from alignview.cli.parameters import Command, Decorator
-from alignview.cli.sources import opened, viewed
+from alignview.cli.parameters import Attachments, Command, Decorator
+from alignview.cli.sources import check_readable, opened, viewed
 from alignview.cli.terminal import warn, watching
 from alignview.core.options import EXPORT_FORMATS, ExportOptions, ReadOptions
 from alignview.core.spans import Box
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 PROCESSES_FROM_CELLS = 500_000_000
 
 
-def _on_a_view(format_flag: str = "--format") -> Decorator:
+def on_a_view(format_flag: str = "--format") -> Decorator:
     """FILE with its options. The command gets a `matrix`, and gives the bytes of its result."""
 
     def open_first(command: Any) -> Command:
@@ -34,7 +34,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
             output: str | None,
             data_dir: Path | None,
             options: ReadOptions,
-            reference: str | None,
+            attachments: Attachments,
             **rest: Any,
         ) -> None:
             from alignview.cli.output import local, refuse_same_file, write
@@ -42,7 +42,8 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
 
             target = local(output) if output else None
             refuse_same_file(file, target)
-            store = opened(file, options, data_dir, reference).store
+            check_readable(attachments.paths)
+            store = opened(file, options, data_dir, attachments).store
             large = store.size >= PROCESSES_FROM_CELLS * (30 if store.has_runs else 1)
             with own_processes() if large else nullcontext():
                 matrix = viewed(store, view)
@@ -57,7 +58,7 @@ def _on_a_view(format_flag: str = "--format") -> Decorator:
         click.option("-o", "--output", metavar="OUT", help="Default: standard output."),
         parameters.data_dir,
         parameters.reading(format_flag),
-        parameters.reference,
+        parameters.attaching,
         parameters.scheduler,
         open_first,
     )
@@ -69,7 +70,7 @@ correction = click.option("--correction", is_flag=True, help="Apply the small-sa
 @click.command()
 @parameters.cols
 @correction
-@_on_a_view()
+@on_a_view()
 def stats(matrix: "Matrix", cols: str | None, correction: bool) -> Iterator[bytes]:
     """Print the statistics of FILE's columns as TSV."""
     from alignview.export.tables import stats_table
@@ -92,7 +93,7 @@ def stats(matrix: "Matrix", cols: str | None, correction: bool) -> Iterator[byte
 @click.option("--colours", metavar="SCHEME", help="A figure's colour scheme.")
 @click.option("--dpi", type=int, default=300, help="A PNG's resolution. Default: 300.")
 @correction
-@_on_a_view("--input-format")
+@on_a_view("--input-format")
 def export(matrix: "Matrix", rows: str | None, cols: str | None, **options: Any) -> Iterator[bytes]:
     """Write FILE, or a block of it, as an alignment, a table or a figure."""
     from alignview.export import prepare
@@ -112,7 +113,7 @@ def export(matrix: "Matrix", rows: str | None, cols: str | None, **options: Any)
 @click.option("--mismatches", type=int, default=0, metavar="K", help="Allow up to K mismatches.")
 @click.option("--reverse", is_flag=True, help="Search the reverse strand too.")
 @click.option("--descriptions", is_flag=True, help="Look for --name in descriptions too.")
-@_on_a_view()
+@on_a_view()
 def search(matrix: "Matrix", **query: Any) -> Iterator[bytes]:
     """Print every hit of a motif or a name in FILE as TSV, with the file's rows and columns."""
     from alignview.search.hits import Query, pages

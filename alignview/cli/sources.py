@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def opened(
-    file: str, options: ReadOptions, data_dir: Path | None, reference: str | None = None
+    file: str, options: ReadOptions, data_dir: Path | None, attachments: Attachments
 ) -> "Opened":
     from alignview.library.references import for_file
     from alignview.opening import open_store
@@ -23,17 +23,15 @@ def opened(
     from alignview.runtime.remote import locate
 
     path = locate(file)
-    options = for_file(options, path, reference)
+    options = for_file(options, path, attachments.files.get("reference"))
     with progress_bar(path.name) as listen, own_processes():
         found = open_store(path, options, data_dir, listen)
     warn(found.store.name, found.warnings)
-    if reference:
-        attached = Attachments({"reference": reference}, {"encoding": options.encoding})
-        attach_all(found.store, attached, options)
+    attach_all(found.store, attachments, options)
     return found
 
 
-def viewed(store: "Store", view: str | None) -> "Matrix":
+def viewed(store: "Store", view: str | None, flag: str = "--view") -> "Matrix":
     """`view` is JSON, a file of it, or the id in a viewer's address."""
     from alignview.core.spec import ID
     from alignview.rulebook import RULEBOOK
@@ -42,14 +40,14 @@ def viewed(store: "Store", view: str | None) -> "Matrix":
 
     if view is None:
         return store
-    with explained("--view"), watching("Making the view"):
+    with explained(flag), watching("Making the view"):
         if ID.fullmatch(view):
             found = open_view(RULEBOOK, store, view)
         else:
             try:
                 spec = json.loads(view if view.lstrip()[:1] in "{[" else Path(view).read_bytes())
             except (ValueError, RecursionError) as error:
-                raise AlignviewError(f"--view must be JSON: {error}.") from None
+                raise AlignviewError(f"{flag} must be JSON: {error}.") from None
             found = make_view(RULEBOOK, store, spec)
     if not all(found.shape):
         raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")

@@ -6,6 +6,11 @@ class AlignviewError(Exception):
 
     status = 400
 
+    @property
+    def details(self) -> dict[str, object]:
+        """What REST gives beside the message."""
+        return {}
+
 
 class UnplacedError(AlignviewError):
     """Features whose row is unclear. `rows` are those to choose from."""
@@ -13,6 +18,10 @@ class UnplacedError(AlignviewError):
     def __init__(self, message: str, rows: list[dict[str, object]]) -> None:
         super().__init__(message)
         self.rows = rows
+
+    @property
+    def details(self) -> dict[str, object]:
+        return {"rows": self.rows}
 
 
 class NotFoundError(AlignviewError):

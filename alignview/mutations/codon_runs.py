@@ -84,10 +84,10 @@ class _Part(NamedTuple):
 
 
 def _parts(codons: Codons) -> Iterator[_Part]:
-    cols, offset = codons.cols.reshape(-1) - codons.hull.start, 0
-    for span, reverse in codons.stretches:
-        yield _Part(cols[offset : offset + len(span)][:: -1 if reverse else 1], reverse, offset)
-        offset += len(span)
+    offset = 0
+    for cols, reverse in codons.parts:
+        yield _Part(cols - codons.hull.start, reverse, offset)
+        offset += len(cols)
 
 
 def _joined(tables: list[Table]) -> Table:

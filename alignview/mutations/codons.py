@@ -10,6 +10,7 @@ from alignview.attachments.genes.genetic_code import COMPLEMENTS, amino_acids, b
 from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError
 from alignview.core.residues import GAP, Array, Cells
+from alignview.core.runs import spread
 from alignview.core.spans import Span
 from alignview.mutations import translation
 from alignview.mutations.ends import (
@@ -59,6 +60,17 @@ class Codons:
     def hull(self) -> Span:
         """From the leftmost of those columns to the rightmost."""
         return Span(int(self.cols.min()), int(self.cols.max()) + 1) if len(self) else Span(0, 0)
+
+    @cached_property
+    def parts(self) -> list[tuple[Array, bool]]:
+        """Each stretch's columns from left to right, and whether it is read backwards."""
+        return [(self._columns(span.indices), reverse) for span, reverse in self.stretches]
+
+    @cached_property
+    def between(self) -> Array:
+        """The columns inside the stretches where the carrier has gaps."""
+        holes = (spread(cols[:-1] + 1, np.maximum(np.diff(cols) - 1, 0)) for cols, _ in self.parts)
+        return np.unique(np.concatenate([np.empty(0, np.int64), *holes]))
 
     @cached_property
     def expected(self) -> Translation:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from alignview.core.residues import Array, Cells, gap_mask
-from alignview.core.runs import Runs
+from alignview.core.runs import SYMBOLS, Runs
 from alignview.core.spans import Span
 from alignview.mutations.reading import rows_as_runs, runs_of
 from alignview.store.gather import gather
@@ -17,6 +17,8 @@ Reader = Callable[[Array, Array], Cells]
 #: Gives some lines' first columns with a residue, on the way from a start to an end; or that end.
 Finder = Callable[[Array, int, int], Array]
 LONGEST_STRIP = 1 << 14
+#: By code.
+_IS_GAP = gap_mask(SYMBOLS)
 
 
 def _strips(start: int, end: int) -> Iterator[Array]:
@@ -40,22 +42,49 @@ def first_in_cells(read: Reader, lines: Array, start: int, end: int) -> Array:
     return found
 
 
-def _leading_gaps(runs: Runs, backwards: bool) -> Array:
-    """How many gaps each row starts with, or ends with."""
-    (lines, starts, ends, symbols), guide = runs.listed(), runs.guide
-    if backwards:
-        lines, symbols, guide = len(runs) - 1 - lines[::-1], symbols[::-1], guide[::-1]
-        starts, ends = runs.width - ends[::-1], runs.width - starts[::-1]
-    # A row's first residue is in a run, or is the first of the guide's that no run covers.
-    holes = np.flatnonzero(gap_mask(guide))
-    low, high = (edges - np.searchsorted(holes, edges) for edges in (starts, ends))
-    earlier = np.cumsum(high - low) - (high - low)
-    unbroken = low == earlier - earlier[np.searchsorted(lines, lines)]
-    found, filled = np.zeros(len(runs), np.int64), ~gap_mask(symbols)
-    np.maximum.at(found, lines[unbroken], high[unbroken])
-    found += np.searchsorted(holes - np.arange(len(holes)), found, "right")
-    np.minimum.at(found, lines[filled], starts[filled])
-    return found[::-1] if backwards else found
+def _next_run(
+    runs: Runs, keys: Array, at: Array, left: Array, backwards: bool
+) -> tuple[Array, Array, Array]:
+    """The start, end and code of runs, from the side of reading; the edge where none is `left`."""
+    if not len(keys):
+        return np.full(len(at), runs.width), at, at
+    codes, edges = runs.decoded(keys.take(at, axis=0, mode="clip"))
+    edges = edges.astype(np.int64)
+    starts, ends, codes = (*edges.T, codes[:, 0]) if keys.ndim > 1 else (edges, edges + 1, codes)
+    starts, ends = (runs.width - ends, runs.width - starts) if backwards else (starts, ends)
+    return np.where(left, starts, runs.width), ends, codes
+
+
+def _leading_gaps(runs: Runs, backwards: bool, lines: Array | None = None) -> Array:
+    """How many gaps rows start with, or end with. Each turn takes them past one run of gaps."""
+    lines, step = np.arange(len(runs)) if lines is None else lines, -1 if backwards else 1
+    holes = np.flatnonzero(gap_mask(runs.guide[::step]))
+    residues_before = holes - np.arange(len(holes))
+    bounds = [each.take([lines, lines + 1]) for each in (runs.point_bounds, runs.stretch_bounds)]
+    (point, last_point), (stretch, last_stretch) = (each[::step] - backwards for each in bounds)
+    found, going = np.zeros(len(lines), np.int64), np.arange(len(lines))
+    while len(going):
+        points = _next_run(runs, runs.points, point, point != last_point, backwards)
+        stretches = _next_run(runs, runs.stretches, stretch, stretch != last_stretch, backwards)
+        is_point = points[0] < stretches[0]
+        starts, ends, codes = (
+            np.where(is_point, *pair) for pair in zip(points, stretches, strict=True)
+        )
+        in_guide = found.take(going)
+        if len(holes):
+            in_guide -= np.searchsorted(holes, in_guide)
+            in_guide += np.searchsorted(residues_before, in_guide, "right")
+        passing = (starts <= in_guide) & (starts < runs.width) & _IS_GAP.take(codes, mode="clip")
+        found[going] = np.where(passing, ends, np.minimum(starts, in_guide))
+        state = going, point + step * is_point, last_point, stretch + step * ~is_point, last_stretch
+        kept = np.flatnonzero(passing)
+        going, point, last_point, stretch, last_stretch = (part.take(kept) for part in state)
+    return found
+
+
+def sequenced(runs: Runs, lines: Array | None = None) -> tuple[Array, Array]:
+    """Each row's first residue's column, and the one after its last. They cross if it has none."""
+    return _leading_gaps(runs, False, lines), runs.width - _leading_gaps(runs, True, lines)
 
 
 def first_in_store(store: Store, rows: Array, lines: Array, start: int, end: int) -> Array:
@@ -69,6 +98,12 @@ def first_in_store(store: Store, rows: Array, lines: Array, start: int, end: int
         found[as_runs] = start + step * np.concatenate(gaps)
     found[~as_runs] = first_in_cells(partial(gather, store), rows[~as_runs], start, end)
     return found[back]
+
+
+def sequenced_in_store(store: Store, rows: Array, lines: Array) -> tuple[Array, Array]:
+    """As `sequenced`."""
+    width, find = store.shape[1], partial(first_in_store, store, rows, lines)
+    return find(0, width), find(width - 1, -1) + 1
 
 
 def sequenced_to(find: Finder, lines: Array, edge: int, outer: int, inner: int) -> Array:

@@ -27,7 +27,7 @@ from alignview.mutations.amino_acids import (
 from alignview.mutations.codon_runs import CODON_BITS, CODON_MASK, CodonRuns, codon_runs
 from alignview.mutations.codons import Codons
 from alignview.mutations.reading import rows_as_runs, runs_of
-from alignview.mutations.translation import CHANGED, SYNONYMOUS
+from alignview.mutations.translation import CHANGED, SYNONYMOUS, UNKNOWN
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import scan_rows
 
@@ -37,7 +37,7 @@ BATCH_ROWS = 256
 
 
 class Tally(NamedTuple):
-    #: Substitutions, as a codon's index × 256 + its letter.
+    #: A codon's index × 256 + its new letter, or + 0 for the rows that do not cover it.
     keys: Array
     counts: Array
     others: Counter[Change]
@@ -52,7 +52,7 @@ def _summed(tallies: Iterable[Tally]) -> Tally:
     return Tally(keys[counts != 0], counts[counts != 0], others)
 
 
-def _batches(codons: Codons, count: int) -> Iterable[Span]:
+def batches(codons: Codons, count: int) -> Iterable[Span]:
     return Span(0, count).pieces(max(BATCH_ROWS, BATCH_CELLS // max(1, codons.cols.size)))
 
 
@@ -62,19 +62,26 @@ def _named(found: Comparison) -> tuple[Array, Array]:
     return np.divmod(named, max(1, found.kinds.shape[1]))
 
 
+def _uncovered(counts: Array) -> Tally:
+    return Tally(256 * np.flatnonzero(counts), counts[counts != 0], Counter())
+
+
 def _of_cells(codons: Codons, rows: Array) -> Iterator[Tally]:
-    for batch in _batches(codons, len(rows)):
+    for batch in batches(codons, len(rows)):
         found = compare(codons, codons.translate(rows[batch.slice]))
         lines, at = _named(found)
         keys, counts = np.unique(at * 256 + found.letters[lines, at], return_counts=True)
         yield Tally(keys, counts, Counter(change for _, change in found.others))
+        yield _uncovered((found.kinds >= UNKNOWN).sum(axis=0))
 
 
 def _of_models(found: Comparison, sizes: Array) -> Tally:
     (lines, at), others = _named(found), Counter[Change]()
     for line, change in found.others:
         others[change] += int(sizes[line])
-    return Tally(at * 256 + found.letters[lines, at], sizes[lines], others)
+    uncovered = _uncovered(np.einsum("i,ij->j", sizes, found.kinds >= UNKNOWN))
+    keys = np.r_[at * 256 + found.letters[lines, at], uncovered.keys]
+    return Tally(keys, np.r_[sizes[lines], uncovered.counts], others)
 
 
 def _correction(
@@ -105,8 +112,9 @@ def _correction(
     singly = compare_singly(
         codons, at, np.r_[keys & CODON_MASK, np.full(count, ANY_CODON), ours.guide]
     )
-    named = _named(singly)[1]
-    return Tally(at[named] * 256 + singly.letters[0, named], counts[named], Counter())
+    told = np.flatnonzero(singly.kinds[0])
+    letters = singly.letters[0, told] * (singly.kinds[0, told] < UNKNOWN)
+    return Tally(at[told] * 256 + letters, counts[told], Counter())
 
 
 def _of_runs(codons: Codons, rows: Array, runs: Runs) -> Iterator[Tally]:
@@ -114,7 +122,7 @@ def _of_runs(codons: Codons, rows: Array, runs: Runs) -> Iterator[Tally]:
     sizes = np.bincount(ours.models, minlength=len(rows))
     # Rows that stand alone need no correction, so they come last.
     models = np.r_[np.flatnonzero(sizes > 1), np.flatnonzero(sizes == 1)]
-    for batch in _batches(codons, len(models)):
+    for batch in batches(codons, len(models)):
         lines = models[batch.slice]
         translated = codons.translate(rows[lines])
         yield _of_models(compare(codons, translated), sizes[lines])
@@ -134,11 +142,16 @@ def _of_share(codons: Codons, store: Store, rows: Array) -> Tally:
     return _summed(tallies)
 
 
+def tallied(codons: Codons, rows: Array) -> Tally:
+    """Among ascending rows of the store."""
+    shares = scan_rows(codons.store, partial(_of_share, codons), rows, codons.hull)
+    return _summed(tally for _, tally in shares)
+
+
 def tallied_changes(matrix: Matrix, codons: Codons) -> list[dict[str, Any]]:
     """Every change in these codons among a view's rows, commonest first."""
-    rows = np.sort(matrix.store_rows(np.arange(matrix.shape[0], dtype=np.uint32)))
-    shares = scan_rows(matrix.base, partial(_of_share, codons), rows, codons.hull)
-    keys, counts, others = _summed(tally for _, tally in shares)
+    keys, counts, others = tallied(codons, matrix.ascending_rows())
+    keys, counts = keys[keys % 256 > 0], counts[keys % 256 > 0]
     # Lists and not `Change`s, since thousands of those set off a full garbage collection.
     fields, totals = substitutions(codons, *np.divmod(keys, 256)), Counter[str]()
     # One insertion may lie in different columns in different rows. It gets the commonest, or else

@@ -35,6 +35,9 @@ class Limits:
     table_cells: int = 200_000_000
     tree_nodes: int = 25_000_000
     features: int = 200_000
+    query_length: int = 10_000
+    query_depth: int = 32
+    records: int = 500_000
 
     @classmethod
     def from_environment(cls) -> "Limits":
@@ -58,3 +61,12 @@ class Limits:
                 f"{subject} more than {allowed:,} {unit}, which is the limit. "
                 f"To allow more, raise {variable(limit)}."
             )
+
+
+def check_records(count: int, remedy: str) -> None:
+    """Refuse a list of mutations or of groups that is too long to hold."""
+    if count > (most := Limits.from_environment().records):
+        raise LimitError(
+            f"The answer has more than {most:,} entries, which is the limit "
+            f"({variable('records')}). {remedy}"
+        )

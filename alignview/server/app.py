@@ -8,7 +8,7 @@ from flask import Flask, jsonify, request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
-from alignview.core.errors import AlignviewError, UnplacedError
+from alignview.core.errors import AlignviewError
 from alignview.library import background
 from alignview.library.folder import Library
 from alignview.runtime import gate
@@ -62,9 +62,8 @@ def create_app(settings: Settings, stopping: Callable[[], bool] = lambda: False)
     stream.install(app)
     for module in RESOURCES:
         app.register_blueprint(module.routes)
-    app.register_error_handler(AlignviewError, lambda error: _error(str(error), error.status))
     app.register_error_handler(
-        UnplacedError, lambda error: (jsonify(error=str(error), rows=error.rows), error.status)
+        AlignviewError, lambda error: _error(str(error), error.status, **error.details)
     )
     app.register_error_handler(HTTPException, _http_error)
     return app
@@ -79,9 +78,9 @@ def _http_error(error: HTTPException) -> Response:
     return _error(message, error.code or 500)
 
 
-def _error(message: str, status: int) -> Response:
+def _error(message: str, status: int, **details: object) -> Response:
     if request.endpoint in ("pages.library", "pages.viewer"):
         return Response(f"{message}\n", status, mimetype="text/plain")
-    response = jsonify(error=message)
+    response = jsonify(error=message, **details)
     response.status_code = status
     return response

@@ -64,8 +64,12 @@ def pieces(
     cols: Array | Span,
     tiles: Tiles | None = None,
     least: tuple[int, int] = (1, 1),
+    whole_runs: bool = False,
 ) -> Iterator[Piece]:
-    """Rows and columns must ascend. Cells are cut no finer than about `least` rows and columns."""
+    """Rows and columns must ascend. Cells are cut no finer than about `least` rows and columns.
+
+    With `whole_runs`, runs keep the columns that were not asked for.
+    """
     bounds, as_runs, _ = bands_of(store, rows, cols)
     turns = np.flatnonzero(np.diff(as_runs, prepend=~as_runs[:1], append=~as_runs[-1:])).tolist()
     everything, differences = Span(0, len(cols)), store.differences
@@ -74,7 +78,7 @@ def pieces(
             height = max(1, int(PIECE_WORDS / (differences.words + 8)))
             for lines in Span(int(bounds[first]), int(bounds[last])).pieces(height):
                 runs = differences.read(rows[lines.slice].astype(np.int64, copy=False))
-                yield Piece(lines.slice, everything, runs.in_columns(cols))
+                yield Piece(lines.slice, everything, runs if whole_runs else runs.in_columns(cols))
             continue
         # Whole bands, so that no tile is inflated twice.
         edges = bounds[first : last + 1]

@@ -74,6 +74,10 @@ class Matrix(ABC):
     def store_rows(self, rows: Array) -> Array:
         return rows
 
+    def ascending_rows(self) -> Array:
+        """All its rows, in the store's order."""
+        return np.arange(self.shape[0], dtype=np.uint32)
+
     def store_cols(self, cols: Array) -> Array:
         return cols
 

@@ -9,6 +9,7 @@ from alignview.attachments.attached import require
 from alignview.attachments.genes.features import genes, partitions
 from alignview.attachments.reference import reference_for
 from alignview.attachments.tables import metadata, tracks
+from alignview.attachments.tables.groups import Groups
 from alignview.core.errors import NotFoundError
 from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, ColumnStats, column_stats, consensus_of
@@ -23,6 +24,7 @@ from alignview.tiles import branches
 from alignview.tiles import overview as overviews
 from alignview.views import selections
 from alignview.views.making import open_view
+from alignview.views.view import View
 
 #: Longer texts are cut on their way to the page, which has no room for them.
 LONGEST_TEXT = 400
@@ -141,12 +143,15 @@ def marks(matrix: Matrix, level: Levels, box: Box) -> Content:
 def field(matrix: Matrix, level: Levels, box: Box) -> Content:
     found = metadata.Field(require(matrix.base, "metadata"), level[0])
     rows = matrix.store_rows(np.arange(box.rows.start, box.rows.end, 1 << level[1]))
-    return _json(
-        {
-            "texts": [text[:LONGEST_TEXT] for text in found.texts_of(rows)],
-            "shades": found.shades(rows).tolist(),
-        }
-    )
+    listed = {
+        "texts": [text[:LONGEST_TEXT] for text in found.texts_of(rows)],
+        "shades": found.shades(rows).tolist(),
+    }
+    spec = matrix.spec if isinstance(matrix, View) else {}
+    if "bin" in spec and spec["group"] == found.name:
+        groups = Groups(found, spec["bin"])
+        listed["groups"] = [groups.described(at)["value"] for at in groups.of_rows(rows).tolist()]
+    return _json(listed)
 
 
 def group(matrix: Matrix, level: Levels, box: Box) -> Content:

@@ -6,6 +6,7 @@ import numpy as np
 
 from alignview.attachments.reference import reference_in
 from alignview.attachments.tables import metadata
+from alignview.attachments.tables.groups import groups_in
 from alignview.attachments.trees import clades
 from alignview.core.residues import STANDARD, Array, gap_mask
 from alignview.core.spans import Span
@@ -28,7 +29,8 @@ def attachments_used(spec: dict[str, Any]) -> list[str]:
     rules = [*spec.get("filter", []), *spec.get("sort", [])]
     rows = [rule.get("to", True) for rule in rules if rule["by"] == "identity"]
     unnamed = any(row is True for row in [*rows, spec.get("columns", {}).get("reference")])
-    return used + ["reference"] * unnamed
+    asks = any(rule["by"] == "query" for rule in rules)
+    return used + ["reference"] * unnamed + ["metadata", "reference", "annotations"] * asks
 
 
 class Plan:
@@ -36,7 +38,9 @@ class Plan:
         self._rulebook, self._store = rulebook, store
         self.filters = [self._filter(part) for part in view.parts("filter")]
         self.sorts = [self._sort(part) for part in view.parts("sort")]
-        if view.has("group"):
+        if view.has("group") and view.has("bin"):
+            self.sorts.insert(0, (groups_in(store, view, "group").of_rows, False))
+        elif view.has("group"):
             self.sorts.insert(0, (metadata.field_in(store, view, "group").sort_key, False))
         self._collapsed = [clades.clade_in(store, part) for part in view.parts("collapse", 1000)]
         mask = view.part("columns")
@@ -44,6 +48,8 @@ class Plan:
             mask.number("max_gap_fraction", 0, 1) if mask.has("max_gap_fraction") else 1
         )
         self._variable = mask.flag("variable")
+        stated = self._variable and mask.has("min_proportion")
+        self._least = mask.number("min_proportion", 0, 1) if stated else 0
         self._reference = reference_in(store, mask, "reference") if mask.has("reference") else None
         mask.done()
         view.done()
@@ -83,6 +89,7 @@ class Plan:
                     counts = count_rows(store, rows, cols)
                 stays &= counts[size] / len(rows) <= self._most_gaps
                 if self._variable:
-                    stays &= np.count_nonzero(counts[:size], axis=0) > 1
+                    shares = counts[:size] / np.maximum(1, counts[:size].sum(axis=0))
+                    stays &= ((shares > 0) & (shares >= self._least)).sum(axis=0) > 1
             kept.append((cols.start + np.flatnonzero(stays)).astype(np.uint32))
         return None if sum(map(len, kept)) == width else np.concatenate(kept)

@@ -63,6 +63,9 @@ class View(Matrix):
     def store_rows(self, rows: Array) -> Array:
         return np.asarray(self.rows[rows], np.int64)
 
+    def ascending_rows(self) -> Array:
+        return self.rows if self.in_store_order else np.sort(self.rows)
+
     def store_cols(self, cols: Array) -> Array:
         return cols if self._cols is None else np.asarray(self._cols[cols], np.int64)
 
@@ -119,7 +122,7 @@ class View(Matrix):
 
     def _counted(self, cols: Array | Span) -> Array:
         gate.expect(self.shape[0] * LEAST_ROW)
-        return count_rows(self.base, self.rows if self.in_store_order else np.sort(self.rows), cols)
+        return count_rows(self.base, self.ascending_rows(), cols)
 
     def profile(self, steps: int, blocks: Span) -> Array:
         if self.shape == self.base.shape:
@@ -128,3 +131,11 @@ class View(Matrix):
         strips = blocks.scaled(levels.factor(steps), self.shape[1]).pieces(STRIP)
         parts = [levels.coarsen_profile(levels.profile_of(self.stats(s)), first) for s in strips]
         return levels.coarsen_profile(np.concatenate(parts, axis=1), steps - first)
+
+
+def rest_of(matrix: Matrix) -> View:
+    """The store's other rows. It has no JSON, and cannot be saved."""
+    store, key = matrix.base, short_id(f"rest {matrix.revision}".encode())
+    others = np.ones(store.shape[0], bool)
+    others[matrix.ascending_rows()] = False
+    return View(store, "", {}, key, np.flatnonzero(others).astype(np.uint32), None)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from datetime import date
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from alignview.core.spec import Part
 from alignview.formats.reading import Reading
 from alignview.store.packed_text import PackedTexts, pack_texts
 from alignview.store.packs import Pack
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix, Store
 
 #: Categories with a colour of their own. The rarer ones share one.
 COLOURED = 12
@@ -176,6 +177,7 @@ class Field:
         self._arrays = {
             n.removeprefix(prefix): a for n, a in pack.arrays.items() if n.startswith(prefix)
         }
+        self.name: str = pack.about["fields"][number]["name"]
         self.type: str = pack.about["fields"][number]["type"]
         self.decimal_years: bool = pack.about["fields"][number].get("decimal_years", False)
         #: For each row of the store, the index of its text, or -1.
@@ -210,10 +212,20 @@ class Field:
         ranks = self.bounds()[0] if self.type == "number" else np.arange(len(self.texts))
         return self.by_row(np.where(self.unread(), np.nan, ranks), np.nan)
 
-    def commonest(self, limit: int) -> list[dict[str, Any]]:
+    def commonest(self, matrix: Matrix, limit: int, part: str = "") -> list[dict[str, Any]]:
+        """Among a view's rows, the values that hold a text, in any case."""
         counts = self._arrays["counts"]
-        order = np.argsort(-counts, kind="stable")[:limit].tolist()
-        return [{"value": self.texts[at], "rows": int(counts[at])} for at in order]
+        if matrix.shape[0] < len(self.codes):
+            codes = self.codes[matrix.store_rows(np.arange(matrix.shape[0]))]
+            counts = np.bincount(codes + 1, minlength=len(counts) + 1)[1:]
+        order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        found = (at for at in map(int, order) if part.lower() in self.texts[at].lower())
+        return [{"value": self.texts[at], "rows": int(counts[at])} for at in islice(found, limit)]
+
+    def days(self, text: str, decimal: bool = False) -> dates.Days | None:
+        """A date that is typed, read as the field's own are."""
+        decimal = decimal or self.decimal_years or dates.shows_decimal_years(text)
+        return dates.parse_date(text, decimal=decimal)
 
 
 def fields_of(store: Store) -> list[dict[str, Any]]:
@@ -236,9 +248,7 @@ def _bound(field: Field, part: Part, key: str) -> float:
         return part.number(key)
     if field.type != "date":
         raise part.fault(key, f"needs a field of numbers or dates, and this one is {field.type}")
-    text = str(part.get(key))
-    decimal = isinstance(part.get(key), float) or dates.shows_decimal_years(text)
-    if not (days := dates.parse_date(text, decimal=decimal or field.decimal_years)):
+    if not (days := field.days(str(part.get(key)), isinstance(part.get(key), float))):
         raise part.fault(key, "must be a date such as 2022, 2022-10 or 2022-10-31")
     return days[key == "max"]
 

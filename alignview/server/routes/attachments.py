@@ -55,9 +55,15 @@ def detach(store: Stored, kind: Kind) -> tuple[str, int]:
 
 
 @route(routes, "GET /values")
-def values(matrix: Shown, limit: Limit, field: Annotated[str | None, "Its name."] = None) -> Record:
-    """A field's values, commonest first."""
-    return {"values": metadata.field_in(matrix.base, Part({"field": field}, "")).commonest(limit)}
+def values(
+    matrix: Shown,
+    limit: Limit,
+    field: Annotated[str | None, "Its name."] = None,
+    contains: Annotated[str, "Part of a value."] = "",
+) -> Record:
+    """A field's values among the view's rows, commonest first."""
+    found = metadata.field_in(matrix.base, Part({"field": field}, ""))
+    return {"values": found.commonest(matrix, limit, contains)}
 
 
 @route(routes, "GET /clade")
