@@ -12,16 +12,14 @@ import numpy as np
 from alignview.attachments.genes.genetic_code import ANY_CODON
 from alignview.core.residues import Array
 from alignview.core.runs import Runs, spread
-from alignview.core.spans import Span
 from alignview.mutations.amino_acids import Comparison, compare, compare_singly, substitutions
 from alignview.mutations.codon_runs import CodonRuns, codon_runs
 from alignview.mutations.codons import Codons
 from alignview.mutations.listed_residues import Changes
+from alignview.mutations.tally import batches
 from alignview.mutations.translation import CHANGED
 
 KINDS = ("non-synonymous", "deletion", "insertion", "frameshift")
-#: Cells that are translated at a time.
-BATCH_CELLS = 1 << 22
 
 
 class _Letters(NamedTuple):
@@ -98,7 +96,7 @@ def _of_gene(codons: Codons, rows: Array, runs: Runs | None) -> Iterator[_Named]
         ours = codon_runs(codons, rows, runs.in_columns(codons.hull))
         models, singly = ours.models, _read_singly(codons, ours)
     distinct, groups = np.unique(models, return_inverse=True)
-    for batch in Span(0, len(distinct)).pieces(max(1, BATCH_CELLS // len(codons.hull))):
+    for batch in batches(codons, len(distinct)):
         translated = codons.translate(rows[distinct[batch.slice]])
         found, own = compare(codons, translated), groups - batch.start
         whole, inside = _changed(found), (own >= 0) & (own < len(batch))

@@ -170,3 +170,21 @@ def test_superseded_versions_are_shown_apart_and_deleted_together(
     page.get_by_role("dialog").get_by_role("button", name="Delete", exact=True).click()
     expect(page.locator(".item")).to_have_count(1)
     assert call(server.api)[0] == 200
+
+
+def test_the_dialog_saves_mutations_from_the_shown_reference_and_offers_what_is_attached(
+    view, write
+):
+    screen = view(["ACGT", "AGGT", "AGGA"], "--tree", write("(s0:1,x:1);"), fragment="#ref=2")
+    screen.click("Export")
+    dialog = screen.page.get_by_role("dialog")
+    form, save = dialog.get_by_label("Format"), dialog.get_by_role("button", name="Save")
+    expect(form.locator("[value=metadata]")).to_have_count(0)
+    form.select_option("newick")
+    expect(dialog).to_contain_text("A tree needs two tips")
+    expect(save).to_be_disabled()
+    form.select_option("mutations")
+    with screen.page.expect_download() as saved:
+        save.click()
+    lines = saved.value.path().read_text().splitlines()
+    assert [line.split("\t")[1] for line in lines] == ["substitutions", "G2C", "", "T4A"]

@@ -2,20 +2,20 @@
 
 import gzip
 import re
-import warnings
 
 import pytest
 
 from alignview import AlignviewError
-from alignview.core.options import ExportOptions
-from alignview.export import changes, prepare
-from alignview.mutations import listed_amino_acids, listed_residues
-from alignview.store import differencing, pieces, tiling
+from alignview.export import changes
+from alignview.mutations import listed_residues
+from alignview.store import pieces
+from tests.export.test_export import exported
 from tests.export.test_fields import records
 from tests.helpers.annotating import REF, VAR, cds, gff
+from tests.helpers.lineages import annotate, lineages
 from tests.helpers.making import PROTEIN, fasta, random_cells, texts
 from tests.helpers.relatives import relatives
-from tests.mutations.test_tally import annotate, lineages
+from tests.mutations.conftest import small_steps  # noqa: F401
 
 HEADINGS = {
     "substitution": "substitutions",
@@ -32,24 +32,14 @@ AMINO_HEADINGS = {
 
 
 @pytest.fixture
-def small_steps(monkeypatch):
-    """So that small alignments have runs, and several of every kind of piece."""
-    monkeypatch.setattr(tiling, "BLOCK_CELLS", 1)
-    monkeypatch.setattr(differencing, "SPARSENESS", 3)
-    monkeypatch.setattr(pieces, "WORD", 0)
-    monkeypatch.setattr(pieces, "PIECE_WORDS", 4000)
+def small_parts(small_steps, monkeypatch):  # noqa: F811
     monkeypatch.setattr(listed_residues, "STRIP", 100)
-    monkeypatch.setattr(listed_amino_acids, "BATCH_CELLS", 6000)
     for name, value in [("ROWS_AT_ONCE", 256), ("CELLS_AT_ONCE", 9000), ("HELD_BYTES", 5000)]:
         monkeypatch.setattr(changes, name, value)
 
 
-def lines_of(alignment, rows=None, cols=None, reference=None):
-    options = ExportOptions("mutations", reference=reference)
-    prepared = prepare(alignment._matrix, alignment._box(rows, cols), options)
-    for warning in prepared.warnings:
-        warnings.warn(warning, stacklevel=1)
-    return records(b"".join(prepared.pieces))
+def lines_of(alignment, *block, **options):
+    return records(exported(alignment, *block, format="mutations", **options))
 
 
 def check_against_details(alignment, reference=None, step=1):
@@ -82,7 +72,7 @@ def slow_extent(row, reference):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_residues_are_those_of_each_rows_details(load, small_steps, monkeypatch, seed):
+def test_residues_are_those_of_each_rows_details(load, small_parts, monkeypatch, seed):
     protein, mixed = seed % 3 == 2, seed % 2 == 1
     kinds = (PROTEIN.encode() + b"NNNN", b"nXxB*-.") if protein else ()
     cells = relatives(seed, 600, 240, *kinds)
@@ -105,7 +95,7 @@ def test_residues_are_those_of_each_rows_details(load, small_steps, monkeypatch,
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_amino_acids_are_those_of_each_rows_details(load, write, small_steps, monkeypatch, seed):
+def test_amino_acids_are_those_of_each_rows_details(load, write, small_parts, monkeypatch, seed):
     alignment = annotate(load, write, lineages(seed, 500))
     assert not alignment._store.differences.diverse.any()
     view, reference = alignment.view(sort=[{"by": "length"}]), [0, None, 3, 4][seed]
