@@ -5,7 +5,9 @@ import { installReference } from "./attachments/reference.js";
 import { fieldControls } from "./attachments/tables/fields.js";
 import { treeControls } from "./attachments/trees/tree.js";
 import { installExport } from "./export/dialog.js";
-import { compareControls } from "./mutations/comparison.js";
+import { AnswerBar } from "./mutations/answer.js";
+import { completing } from "./mutations/completion.js";
+import { installMutations } from "./mutations/launcher.js";
 import { installRowTab } from "./mutations/row_tab.js";
 import { Find } from "./search/find.js";
 import { Focus } from "./space/focus.js";
@@ -15,7 +17,7 @@ import { installViewTab } from "./views/tab.js";
 
 /** @param {import("./workbench.js").Workbench} bench */
 export function installFeatures(bench) {
-  new Find(bench);
+  new Find(bench, new AnswerBar(bench), completing);
   installSelecting(bench);
   installReference(bench);
   installViewTab(bench);
@@ -25,10 +27,10 @@ export function installFeatures(bench) {
     treeControls(bench),
     fieldControls(bench),
     bench.genes.element,
-    compareControls(bench),
     attachmentControls(bench),
   );
   new Focus(bench);
   installExport(bench);
   installSpace(bench);
+  installMutations(bench);
 }

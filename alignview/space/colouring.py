@@ -9,14 +9,15 @@ from alignview.attachments.tables import metadata
 from alignview.core.residues import Array
 from alignview.core.spec import Part
 from alignview.sequences import measures
-from alignview.store.reader import Store
+from alignview.store.reader import Matrix
 
 Legend = dict[str, Any]
 BINS = 5
 
 
-def shades(store: Store, part: Part, rows: Array) -> tuple[Array, Legend]:
-    """A byte for each row, as in a field's tiles."""
+def shades(matrix: Matrix, part: Part, rows: Array) -> tuple[Array, Legend]:
+    """A byte for each row, as in a field's tiles. The legend counts the view's rows."""
+    store, shown = matrix.base, matrix.ascending_rows()
     by = part.choice("by", ("metadata", "residue", "identity")) if part.has("by") else None
     if by == "metadata":
         field = metadata.field_in(store, part)
@@ -24,7 +25,7 @@ def shades(store: Store, part: Part, rows: Array) -> tuple[Array, Legend]:
     if by == "residue":
         column = part.index("column", store.shape[1])
         letters = measures.residues_in(store, column)
-        counts = np.bincount(letters)
+        counts = np.bincount(letters[shown])
         entries = [
             {
                 "shade": byte,
@@ -46,7 +47,7 @@ def shades(store: Store, part: Part, rows: Array) -> tuple[Array, Legend]:
             {
                 "shade": int(ramp[at]),
                 "min": low,
-                "rows": int((bins == at).sum()),
+                "rows": int((bins[shown] == at).sum()),
                 "filter": {
                     "by": by,
                     **({} if other.row is None else {"to": other.row}),

@@ -150,7 +150,9 @@ def field(matrix: Matrix, level: Levels, box: Box) -> Content:
     spec = matrix.spec if isinstance(matrix, View) else {}
     if "bin" in spec and spec["group"] == found.name:
         groups = Groups(found, spec["bin"])
-        listed["groups"] = [groups.described(at)["value"] for at in groups.of_rows(rows).tolist()]
+        listed["groups"] = [
+            groups.described(at)["value"] or "undated" for at in groups.of_rows(rows).tolist()
+        ]
     return _json(listed)
 
 

@@ -77,8 +77,8 @@ export function attachmentControls({ viewer, stage, side, views }) {
   const remove = (kind) =>
     viewer.attempt(async () => {
       // First take out of the view whatever needs this file.
-      const needs = kind === "tree" ? ["tree", "clade"] : [kind];
-      const { filter, sort, group, collapse, columns } = views.spec;
+      const needs = kind === "tree" ? ["tree", "clade"] : kind === "tracks" ? [] : [kind, "query"];
+      const { filter, sort, group, bin, collapse, columns } = views.spec;
       const [kept, order] = [filter, sort].map((rules) =>
         rules?.filter(
           ({ by, to }) => !needs.includes(by === "identity" && to === undefined ? "reference" : by),
@@ -89,7 +89,7 @@ export function attachmentControls({ viewer, stage, side, views }) {
         columns: unnamed ? { ...columns, reference: null } : columns,
         filter: kept,
         sort: order,
-        ...(kind !== "metadata" && { group }),
+        ...(kind !== "metadata" && { group, bin }),
         ...(kind !== "tree" && { collapse }),
       });
       await viewer.api.request(`/attachments/${kind}`, {}, { method: "DELETE" });

@@ -6,6 +6,8 @@ import { el, iconButton } from "../core/dom.js";
 
 /** Below this width the panel starts closed. */
 const NARROW = 900;
+/** And below this one it gives way to the mutations. */
+const CROWDED = 1600;
 
 export class SidePanel {
   #tabs = el("div", { class: "tabs", role: "tablist" });
@@ -19,8 +21,9 @@ export class SidePanel {
   constructor(state, root) {
     this.#state = state;
     this.button = iconButton("panel", "Side panel", () => this.toggle(), "P");
-    const narrow = root.clientWidth < NARROW;
+    const width = root.clientWidth;
     const follow = () => {
+      const narrow = width < (state.get("mutations") ? CROWDED : NARROW);
       this.element.hidden = state.get("panel") ? state.get("panel") === "0" : narrow;
       this.button.setAttribute("aria-pressed", String(!this.element.hidden));
     };

@@ -1,29 +1,34 @@
-/** The search box: a position, a feature, a name, a list of names, or a motif. */
+/** The search box: a position, a feature, a query, a name, a list of names, or a motif. */
 
+import { isAbort } from "../client/api.js";
 import { button, checkbox, el, field, iconButton, say, select } from "../core/dom.js";
 import { counted, whole } from "../core/numbers.js";
 import { parsePlace, showPlace } from "../panels/goto.js";
 import { hidesColumns, referenceOf, referenceRow } from "../stage/numbering.js";
 import { Hits } from "./hits.js";
+import { queryLikeness, readingsOf } from "./readings.js";
 
 /**
  * @import { Query } from "../client/api.js"
+ * @import { AnswerBar } from "../mutations/answer.js"
  * @import { Place } from "../panels/goto.js"
  * @import { Workbench } from "../workbench.js"
  */
 
 export class Find {
   #bench;
+  #answers;
   #input = el("input", {
     type: "search",
     "aria-label": "Find",
-    placeholder: "Position, name or motif",
+    placeholder: "Mutation, position, name or motif",
     spellcheck: "false",
   });
   #kind = select(
     "Look for",
     [
       ["", "Anything"],
+      ["query", "Mutations"],
       ["name", "A name"],
       ["motif", "A motif"],
     ],
@@ -45,9 +50,10 @@ export class Find {
   #asked = "";
   #round = 0;
 
-  /** @param {Workbench} bench */
-  constructor(bench) {
+  /** @param {Workbench} bench @param {AnswerBar} answers @param {(bench: Workbench, input: HTMLInputElement) => HTMLElement} completing */
+  constructor(bench, answers, completing) {
     this.#bench = bench;
+    this.#answers = answers;
     const { viewer, stage, minimap, shortcuts } = bench;
     const input = this.#input;
     const options = el(
@@ -59,7 +65,7 @@ export class Find {
       el(
         "p",
         { class: "hint" },
-        "Try 23403, 100-200, row 12, 12:23403, GGNCC or C-x(2,4)-C, or paste a list of names.",
+        "Try S:D614G, A23403G & country=Peru, 23403, 100-200, row 12, 12:23403, GGNCC or C-x(2,4)-C, or paste a list of names.",
       ),
     );
     const more = iconButton("options", "Search options", () => {
@@ -79,7 +85,7 @@ export class Find {
       this.#keep,
     );
     viewer.toolbar.middle.append(
-      el("div", { class: "find" }, input, more, options),
+      el("div", { class: "find" }, input, completing(bench, input), more, options),
       el("div", { class: "found" }, this.#count, this.#steps),
     );
 
@@ -89,7 +95,15 @@ export class Find {
       if (this.#hits && input.value === this.#asked) this.#step(event.shiftKey ? -1 : 1);
       else this.#restart();
     });
-    input.addEventListener("input", () => input.value || this.#clear());
+    input.addEventListener("input", () => input.value || this.#restart());
+    let query = "";
+    viewer.addEventListener("restyle", () => {
+      const [before, now] = [query, viewer.state.get("query")];
+      query = now;
+      if (now === before || (!now && input.value !== before)) return;
+      this.#clear();
+      input.value = now;
+    });
     input.addEventListener("paste", (event) => {
       const lines = (event.clipboardData?.getData("text") ?? "")
         .split(/[\r\n\t]+/)
@@ -147,6 +161,7 @@ export class Find {
     this.#asked = this.#input.value;
     const text = this.#asked.trim();
     if (text) this.#bench.viewer.attempt(() => this.#find(text, going));
+    else this.#answers.clear();
   }
 
   /** @param {string} text @param {boolean} going */
@@ -158,7 +173,21 @@ export class Find {
     if (place && (await this.#goTo(place, /^\d+$/.test(text), /^(col|:)/i.test(text)))) return;
     if (!kind && going && (await this.#bench.genes.goToNamed(text, true))) return;
 
-    for (const [query, names] of this.#readings(text, kind)) {
+    const likeness = kind === "query" ? "plain" : !kind && queryLikeness(text);
+    /** Nothing, or else why the text is no query. */
+    const ask = () => this.#answers.ask(text).catch((error) => error);
+    const early = going && !place && (likeness === "plain" || likeness === "likely");
+    let refusal = early && (await ask());
+    if (early && (!refusal || isAbort(refusal))) return;
+    if (early && likeness === "plain") return this.#answers.refuse(text, refusal);
+    if (refusal) this.#answers.clear();
+
+    const protein = stage.scene.layout.alphabet === "protein";
+    const options = {
+      mismatches: this.#mismatches.value,
+      reverse: !protein && this.#reverse.checked,
+    };
+    for (const [query, names] of readingsOf(text, kind, protein, options)) {
       if (round !== this.#round) return;
       const hits = new Hits(viewer.api, { ...viewer.query, ...query }, names);
       this.#hits = hits;
@@ -179,40 +208,16 @@ export class Find {
       throw new Error(
         `${text} is past the edge: there are ${counted(stage.scene.layout.store_shape[1], "column")}.`,
       );
-    else this.#show();
-  }
-
-  /** The ways to read a text, likeliest first. @param {string} text @param {string} kind @returns {[Query, string[] | null][]} */
-  #readings(text, kind) {
-    const protein = this.#bench.stage.scene.layout.alphabet === "protein";
-    /** @type {[Query, null]} */
-    const motif = [
-      {
-        motif: text,
-        mismatches: this.#mismatches.value,
-        reverse: !protein && this.#reverse.checked,
-      },
-      null,
-    ];
-    const listed = text
-      .split(/[,;]/)
-      .concat(text.split(/[\s,;]+/))
-      .map((name) => name.trim().replace(/^>/, ""))
-      .filter(Boolean);
-    /** @type {[Query, string[] | null][]} */
-    const names = text.length > 500 ? [] : [[{ name: text }, null]];
-    if (/[\s,;]/.test(text)) names.push([{}, listed]);
-    if (text.length <= 500) names.push([{ name: text, descriptions: true }, null]);
-    if (kind) return kind === "name" ? names : [motif];
-    const pattern = /^<|>$|[x.]\(\d|\[[A-Z]+\]|\{[A-Z]+\}/i.test(text);
-    const possible =
-      pattern || (protein ? /^[A-Z*.\s-]+$/i : /^[ACGTURYSWKMBDHVNX.\s-]+$/i).test(text);
-    const plain = /^[ACGTU\s-]{4,}$/i.test(text) && !protein;
-    return plain
-      ? [motif, ...names]
-      : possible
-        ? [...names.slice(0, 1), motif, ...names.slice(1)]
-        : names;
+    else {
+      if (going && likeness === "possible") {
+        refusal = await ask();
+        if (!refusal) return this.#clear();
+      }
+      if (round !== this.#round) return;
+      if (refusal) this.#answers.refuse(text, refusal);
+      if (refusal && early) this.#clear();
+      else this.#show();
+    }
   }
 
   /**

@@ -18,7 +18,7 @@ import { Plot } from "./plot.js";
 
 const REST_MS = 250;
 
-export class SpacePanel {
+export class Panel {
   #bench;
   #tool = select("Tool", [
     ["move", "Move"],

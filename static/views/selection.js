@@ -1,9 +1,10 @@
 /** The selection: a block of the view's cells, or a set of rows that the server holds. */
 
 import { button, el, fill } from "../core/dom.js";
-import { counted } from "../core/numbers.js";
+import { counted, whole } from "../core/numbers.js";
 import { boxOf } from "../stage/camera.js";
 import { outline } from "../stage/overlays.js";
+import { compareSides } from "./comparing.js";
 
 /**
  * @import { Query } from "../client/api.js"
@@ -112,6 +113,12 @@ export class Selection extends EventTarget {
     );
   }
 
+  /** The selected rows as a set to compare. @returns {Promise<import("./comparing.js").Side>} */
+  async side() {
+    const title = `${whole(this.#size()[0])} selected`;
+    return { title, rule: { by: "selection", id: await this.id() } };
+  }
+
   /** What names the selection to /export. @returns {Promise<Query>} */
   async query() {
     const { viewer, views } = this.#bench;
@@ -179,6 +186,12 @@ export class Selection extends EventTarget {
       box && button("Zoom to", () => stage.fly((camera) => camera.frame(box)), "link"),
       some && button("Keep rows", () => filter(false), "link"),
       some && button("Hide rows", () => filter(true), "link"),
+      some &&
+        button(
+          "What defines them?",
+          () => viewer.attempt(async () => compareSides(viewer.state, [await this.side()])),
+          "link",
+        ),
       button("Clear", () => this.select(null), "link"),
     ];
     fill(this.#bar, ...(this.empty ? [] : actions));

@@ -12,6 +12,8 @@ import {
   setChoices,
 } from "../core/dom.js";
 import { columnNumber, referenceOf, referenceRow } from "../stage/numbering.js";
+import { leastInput, leastProportion } from "./least.js";
+import { BINS } from "./wording.js";
 
 /**
  * @import { Rule } from "../types.js"
@@ -124,6 +126,7 @@ function filterForm(bench) {
   };
   const subject = subjectControl(bench, "Filter by", rebuild);
   rebuild();
+  viewer.addEventListener("layout", () => tests.querySelector("select") && rebuild());
   const filter = (/** @type {boolean} */ not) => views.keep({ ...subject.rule(), ...test(), not });
   const hide = button("Hide these", () => element.reportValidity() && filter(true));
   const element = form(
@@ -136,10 +139,10 @@ function filterForm(bench) {
   return { menu: subject.menu, element, rebuild };
 }
 
-/** A field's values as choices, commonest first. @param {Workbench} bench @param {string} name @returns {Promise<[string, string][]>} */
+/** A field's values in the view as choices, commonest first. @param {Workbench} bench @param {string} name @returns {Promise<[string, string][]>} */
 export async function fieldValues({ viewer }, name) {
   /** @type {{ values: { value: string, rows: number }[] }} */
-  const { values } = await viewer.api.json("/values", { field: name });
+  const { values } = await viewer.api.json("/values", { ...viewer.query, field: name });
   return values.map(({ value, rows }) => [value, `${value} (${rows})`]);
 }
 
@@ -148,8 +151,11 @@ export function installViewTab(bench) {
   const { viewer, views, stage, side, logo } = bench;
   const sort = sortForm(bench);
   const filter = filterForm(bench);
-  const group = select("Group by", [], (name) => views.change({ group: name || undefined }));
-  const grouping = field("Group by", group);
+  const group = select("Group by", [], (name) => views.groupBy(name));
+  const bin = select("Bin of dates", [["", "Date"], ...BINS], (size) =>
+    views.groupBy(group.value, size),
+  );
+  const grouping = el("div", { class: "stack" }, field("Group by", group), field("Each", bin));
   /** @type {(key: string, value: unknown) => unknown} */
   const mask = (key, value) => views.change({ columns: { ...views.spec.columns, [key]: value } });
   const maskGappy = () =>
@@ -164,7 +170,11 @@ export function installViewTab(bench) {
     onchange: () => gappy.checked && maskGappy(),
   });
   const gappy = checkbox(maskGappy);
-  const invariant = checkbox((on) => mask("variable", on));
+  const invariant = checkbox((variable) =>
+    views.change({
+      columns: { ...views.spec.columns, variable, min_proportion: leastProportion(bench) },
+    }),
+  );
   const inserted = checkbox((on) =>
     mask("reference", on ? (referenceRow(stage.scene) ?? true) : null),
   );
@@ -175,7 +185,13 @@ export function installViewTab(bench) {
     section(
       "Hide columns",
       el("div", { class: "group" }, field("With gaps in over", gappy), share, "%"),
-      field("That never vary", invariant),
+      el(
+        "div",
+        { class: "group" },
+        field("That vary in under", invariant),
+        leastInput(bench, "Percent that vary"),
+        "%",
+      ),
       field("Where the reference has a gap", inserted),
     ),
   );
@@ -196,6 +212,10 @@ export function installViewTab(bench) {
     if (filter.menu.value !== before) filter.rebuild();
     setChoices(group, [["", "Nothing"], ...named("")]);
     group.value = grouped;
+    bin.value = views.spec.bin ?? "";
+    /** @type {HTMLElement} */ (bin.parentElement).hidden = !fields.some(
+      ({ name, type }) => name === grouped && type === "date",
+    );
     grouping.hidden = !fields.length;
     gappy.checked = columns.max_gap_fraction != null;
     if (gappy.checked) share.value = String(Math.round(100 * columns.max_gap_fraction));

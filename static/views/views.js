@@ -40,7 +40,10 @@ export class Views {
 
   /** @param {Spec} changes */
   change(changes) {
-    return this.#bench.viewer.attempt(() => this.apply({ ...this.spec, ...changes }));
+    const spec = { ...this.spec, ...("group" in changes && { bin: undefined }), ...changes };
+    if (spec.columns && !spec.columns.variable)
+      spec.columns = { ...spec.columns, min_proportion: null };
+    return this.#bench.viewer.attempt(() => this.apply(spec));
   }
 
   /** @param {Rule} filter */
@@ -51,6 +54,12 @@ export class Views {
     return this.change({ filter: [...others, filter] });
   }
 
+  /** Dates are grouped by month, unless another bin is chosen. @param {string} name */
+  groupBy(name, bin = "month") {
+    const about = this.#bench.stage.scene.layout.fields.find((field) => field.name === name);
+    return this.change({ group: about?.name, ...(about?.type === "date" && bin && { bin }) });
+  }
+
   /** The id of a view, without showing it. @param {Spec} spec @param {AbortController} [stopper] @returns {Promise<{ id: string, rows: number, columns: number }>} */
   make(spec, stopper) {
     const { viewer } = this.#bench;
@@ -59,6 +68,15 @@ export class Views {
       (task, signal) => viewer.api.post("/views", { task }, spec, signal),
       stopper,
     );
+  }
+
+  /** The id, as a selection, of the view's rows or of those that pass a filter. @param {Rule} [rule] @returns {Promise<string>} */
+  async rowsOf(rule) {
+    const { viewer, stage } = this.#bench;
+    const filter = [...(this.spec.filter ?? []), ...(rule ? [rule] : [])];
+    const view = (await this.make({ filter })).id;
+    const ranges = [{ row_start: 0, row_end: stage.scene.layout.store_shape[0] }];
+    return (await viewer.api.post("/selections", { view }, { ranges })).id;
   }
 
   /**
@@ -89,8 +107,8 @@ export class Views {
         ? await viewer.api.json("/locate", { view, column, row: anchor?.row })
         : {};
     if (making.signal.aborted) return;
-    const order = (/** @type {Spec} */ { filter, sort, group }) =>
-      JSON.stringify([filter, sort, group]);
+    const order = (/** @type {Spec} */ { filter, sort, group, bin }) =>
+      JSON.stringify([filter, sort, group, bin]);
     const top = anchor
       ? (found.row ?? 0) - anchor.offset()
       : order(spec) === order(this.spec)
@@ -116,10 +134,11 @@ export class Views {
             this.change({ [key]: spec[key]?.filter((other) => other !== rule) }),
           ),
       );
-    const masks = Object.entries(spec.columns ?? {}).map(([key, value]) => {
+    const { min_proportion: least, ...hiding } = spec.columns ?? {};
+    const masks = Object.entries(hiding).map(([key, value]) => {
       const text = {
         max_gap_fraction: `Columns with at most ${percent(Number(value))} gaps`,
-        variable: "Variable columns",
+        variable: least ? `Columns that vary in at least ${percent(least)}` : "Variable columns",
         reference: `Columns of row ${whole(Number(value) + 1)}`,
       }[key];
       return chip(text ?? key, () => this.change({ columns: { ...spec.columns, [key]: null } }));
@@ -127,7 +146,10 @@ export class Views {
     const chips = [
       this.extra,
       ...rules("filter", describeFilter),
-      spec.group && chip(`Grouped by ${spec.group}`, () => this.change({ group: undefined })),
+      spec.group &&
+        chip(`Grouped by ${spec.bin ? `${spec.bin} of ` : ""}${spec.group}`, () =>
+          this.change({ group: undefined }),
+        ),
       ...rules("sort", describeSort),
       spec.collapse &&
         chip(`${counted(spec.collapse.length, "clade")} collapsed`, () =>

@@ -4,6 +4,13 @@ import { counted, percent, whole } from "../core/numbers.js";
 
 /** @import { Rule } from "../types.js" */
 
+/** @type {[string, string][]} */
+export const BINS = [
+  ["week", "Week"],
+  ["month", "Month"],
+  ["year", "Year"],
+];
+
 /** @param {Rule} rule */
 function subject(rule) {
   /** @type {Record<string, string>} */
@@ -26,6 +33,7 @@ export const describeSort = (rule) =>
 export function describeFilter(rule) {
   const kept = rule.not ? "hidden" : "kept";
   if (rule.by === "selection") return `Selected rows ${kept}`;
+  if (rule.by === "query") return `${rule.not ? "Not: " : ""}${rule.text}`;
   if (rule.by === "clade") return `Clade ${kept}`;
   if (rule.by === "row" || (rule.by === "name" && rule.in))
     return `${counted(rule.in.length, rule.by)} ${kept}`;

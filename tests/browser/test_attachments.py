@@ -61,10 +61,11 @@ def test_files_are_dropped_and_clades_and_groups_are_used(view, write):
     page.get_by_label("Show a field").select_option(label="kind")
     strip = screen.settled().pixels("canvas[aria-label='kind']")
     assert [tuple(strip[18 * row + 9, 3]) for row in (1, 2)] == [(230, 159, 0), (0, 114, 178)]
-    page.get_by_label("Field to compare by").select_option("kind")
-    screen.click("Compare")
-    expect(page.locator(".line.three")).to_have_text(["2C 100%A 100%"])
+    # A link may name the two sets by a field and its values.
+    page.evaluate("location.hash += '&compare=kind%09x%09'")
+    expect(page.locator(".mutations tbody tr")).to_have_text(["C2A100%20%01.00"])
     expect(page.get_by_role("img", name="Logo of x (2)")).to_be_visible()
+    screen.click("Close the mutations")
     tree.click(position={"x": 100, "y": 90})
     screen.click("Keep this clade")
     shows(screen, "2 of 6 rows")

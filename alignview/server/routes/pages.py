@@ -59,9 +59,9 @@ def script() -> Response:
     return _asset(bundle.script("main.js"), "text/javascript")
 
 
-@routes.get("/static/alignview-space.js")
-def space_script() -> Response:
-    text = bundle.script("space/panel.js") + "export default entry;\n"
+@routes.get("/static/alignview-<any(space, mutations):subject>.js")
+def panel_script(subject: str) -> Response:
+    text = bundle.script(f"{subject}/panel.js") + "export default entry;\n"
     return _asset(text, "text/javascript")
 
 

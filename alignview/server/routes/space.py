@@ -72,7 +72,7 @@ def points(matrix: Shown, part: Body) -> Response:
     store, space = matrix.base, space_of(matrix.base)
     budget = part.index("budget", MOST_POINTS + 1) if part.has("budget") else MOST_POINTS
     rows, inside = points_to_draw(store, part, budget)
-    shades, legend = colouring.shades(store, part.part("colour"), rows)
+    shades, legend = colouring.shades(matrix, part.part("colour"), rows)
     # The lowest bit is for the view, the next for the selection, and the rest for a brush.
     flags = (matrix.own_rows(rows) >= 0).astype(np.uint8)
     if part.has("selection"):

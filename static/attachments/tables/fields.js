@@ -2,7 +2,7 @@
 
 import { gradient } from "../../core/colour.js";
 import { button, el, fill, iconButton, section, select, setChoices } from "../../core/dom.js";
-import { whole } from "../../core/numbers.js";
+import { counted, whole } from "../../core/numbers.js";
 import { scale, swatch } from "../../panels/legend.js";
 import { Bars } from "../../tracks/bars.js";
 import { rowLevel } from "../../views/selection.js";
@@ -15,7 +15,7 @@ import { CATEGORIES, shadeTable, VALUE_RAMP } from "./shades.js";
  */
 
 /** @typedef {{ about: FieldAbout, index: number, text: boolean, colour: boolean }} Shown */
-/** @typedef {{ texts: string[], shades: number[] }} FieldTile */
+/** @typedef {{ texts: string[], shades: number[], groups?: string[] }} FieldTile */
 
 const MOST_SHOWN = 8;
 const STRIP = 12;
@@ -68,6 +68,9 @@ function eachValue(scene, index, visit) {
   );
 }
 
+/** For each row, the value or the bin of dates that it is grouped by. @param {FieldTile} tile */
+const groupsOf = ({ groups, texts }) => groups ?? texts;
+
 /** @param {Shown} shown @returns {Track} */
 function fieldTrack({ about, index, text, colour }) {
   const table = shadeTable(about);
@@ -95,7 +98,8 @@ function fieldTrack({ about, index, text, colour }) {
       pen.font = `${size}px ${look.sans}`;
       pen.fillStyle = look.muted;
       let [free, last] = [-Infinity, ""];
-      eachValue(scene, index, (y, end, { texts }, at, row) => {
+      eachValue(scene, index, (y, end, tile, at, row) => {
+        const texts = detail.namesLevel && grouped ? groupsOf(tile) : tile.texts;
         // Thinned out, a group is named where it begins.
         const due =
           !detail.namesLevel ||
@@ -111,28 +115,52 @@ function fieldTrack({ about, index, text, colour }) {
   };
 }
 
-/** A field's legend. A click on a value keeps the rows that have it. @param {Workbench} bench @param {FieldAbout} about */
-export function fieldLegend({ views }, about) {
+/** A field's legend, which counts the view's rows. A click on a value keeps those that have it. @param {Workbench} bench @param {FieldAbout} about */
+export function fieldLegend({ viewer, stage, views }, about) {
   if (about.ends) return scale(gradient(VALUE_RAMP), about.ends[0], about.ends[1]);
-  const entries = (about.common ?? []).map(([value, rows], rank) =>
-    el(
-      "button",
-      {
-        type: "button",
-        class: "plain",
-        title: "Keep only these rows",
-        onclick: () => views.keep({ by: "metadata", field: about.name, in: [value] }),
+  const element = el("div", { class: "entries" });
+  const common = about.common ?? [];
+  const grey = CATEGORIES[CATEGORIES.length - 1];
+  /** @param {[string, number][]} values @param {string | false} others */
+  const show = (values, others) => {
+    const entries = values.map(([value, rows]) =>
+      el(
+        "button",
+        {
+          type: "button",
+          class: "plain",
+          title: "Keep only these rows",
+          onclick: () => views.keep({ by: "metadata", field: about.name, in: [value] }),
+        },
+        swatch(
+          CATEGORIES[common.findIndex(([each]) => each === value)] ?? grey,
+          value,
+          whole(rows),
+        ),
+      ),
+    );
+    fill(element, ...entries, others && swatch(grey, others));
+  };
+  const { rows, store_shape } = stage.scene.layout;
+  const rarer = about.distinct - common.length;
+  if (rows === store_shape[0]) show(common, rarer > 0 && counted(rarer, "other"));
+  else
+    viewer.api.json("/values", { ...viewer.query, field: about.name }).then(
+      (/** @type {{ values: { value: string, rows: number }[] }} */ { values }) => {
+        // Every colour on screen is explained, and any room left goes to the commonest of the rest.
+        const coloured = values.filter(({ value }) => common.some(([each]) => each === value));
+        const spare = values
+          .filter((each) => !coloured.includes(each))
+          .slice(0, common.length - coloured.length);
+        const listed = values.filter((each) => coloured.includes(each) || spare.includes(each));
+        show(
+          listed.map(({ value, rows }) => [value, rows]),
+          values.length > listed.length && "others",
+        );
       },
-      swatch(CATEGORIES[rank], value, whole(rows)),
-    ),
-  );
-  const others = about.distinct - entries.length;
-  return el(
-    "div",
-    { class: "entries" },
-    ...entries,
-    others > 0 && swatch(CATEGORIES[CATEGORIES.length - 1], `${whole(others)} others`),
-  );
+      (error) => viewer.report(error),
+    );
+  return element;
 }
 
 /** @param {Workbench} bench */
@@ -190,7 +218,7 @@ export function fieldControls(bench) {
           () => views.change({ sort: [{ by: "metadata", field: about.name }] }),
           "link",
         ),
-        button("Group", () => views.change({ group: about.name }), "link"),
+        button("Group", () => views.groupBy(about.name), "link"),
       ),
     );
   };
@@ -207,7 +235,7 @@ export function fieldControls(bench) {
     );
     setChoices(adder, [["", "Show or colour by…"], ...free]);
     adder.value = "";
-    const key = JSON.stringify(shown);
+    const key = JSON.stringify([shown, scene.layout.revision]);
     if (key === arranged) return;
     arranged = key;
     fill(list, ...shown.map(entry));
@@ -235,7 +263,8 @@ export function fieldControls(bench) {
     let free = 0;
     pen.fillStyle = scene.look.muted;
     if (!group) return;
-    eachValue(scene, group.index, (y, _, { texts }, at) => {
+    eachValue(scene, group.index, (y, _, tile, at) => {
+      const texts = groupsOf(tile);
       if (last !== undefined && texts[at] !== last && y >= free) {
         pen.fillRect(0, y, pen.canvas.width, Math.round(scene.camera.rows.ratio));
         free = y + 6;

@@ -4,6 +4,7 @@ import { pixel } from "../../core/colour.js";
 import { button, el, fill, pointIn, say, section } from "../../core/dom.js";
 import { counted, whole } from "../../core/numbers.js";
 import { Bars } from "../../tracks/bars.js";
+import { compareWithRest } from "../../views/comparing.js";
 import { rowLevel } from "../../views/selection.js";
 
 /**
@@ -100,6 +101,10 @@ export function treeControls(bench) {
         `${counted(folded ? folded.rows : row_end - row_start, "row")}${label ? `, labelled ${label}` : ""}`,
       ),
       some && action("Keep this clade", () => views.keep({ by: "clade", of })),
+      some &&
+        action("What defines this clade?", () =>
+          compareWithRest(bench, "The clade", { by: "clade", of }),
+        ),
       some && action("Collapse", () => views.change({ collapse: [...collapse, { of }] })),
       folded &&
         action("Expand", () =>
@@ -108,7 +113,7 @@ export function treeControls(bench) {
     );
     Object.assign(menu.style, {
       left: `${event.clientX + 8}px`,
-      top: `${Math.min(event.clientY, innerHeight - 140)}px`,
+      top: `${Math.min(event.clientY, innerHeight - 180)}px`,
     });
     if (some || folded) menu.showPopover();
   };
