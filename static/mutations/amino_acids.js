@@ -17,8 +17,6 @@ import { KINDS, kindColours } from "../stage/symbols.js";
 /** @typedef {{ name: string, reverse: boolean, codon: number[], lettered: number[], numbers: number[], expected: string, letters: string[], kinds: string[], others: Indel[] }} AminoTile */
 
 export const FRAMES = ["+1", "+2", "+3", "-1", "-2", "-3"];
-/** A frame is as long as the alignment, so at coarser levels it would take too long to translate. */
-const TOP_LEVEL_OF_FRAMES = 3;
 const [CHANGED, SHIFTED, UNSEQUENCED] = [2, 4, 5];
 
 /** The URL has a frame, or "f" and a feature's index. @param {Scene} scene */
@@ -44,8 +42,8 @@ export function translationOf(scene) {
   const chosen = chosenIn(scene);
   if (!chosen) return undefined;
   const { what, reference, code } = chosen;
-  const top = what < FRAMES.length ? TOP_LEVEL_OF_FRAMES : Infinity;
-  return { levels: `${reference}/${what + 1}/${code}`, top, name: "…", against: "…" };
+  const frame = what < FRAMES.length;
+  return { levels: `${reference}/${what + 1}/${code}`, frame, name: "…", against: "…" };
 }
 
 /** @type {WeakMap<Look, Palette[]>} */

@@ -2,7 +2,7 @@
 
 import { el } from "../core/dom.js";
 import { boxBetween, boxOf } from "../stage/camera.js";
-import { MARK_WIDTH, readRow, widthOf } from "../stage/changes.js";
+import { MARK_WIDTH, readBlocks, widthOf } from "../stage/changes.js";
 
 /** @import { Cell, Region, Scene } from "../types.js" */
 
@@ -24,8 +24,7 @@ export function marksNear(scene, { row, col }) {
   const [first, last] = [-1, 1].map((way) =>
     Math.floor(Math.max(0, Math.min(count - 1, col + (way * TOLERANCE) / size)) / width),
   );
-  const planes = [0, 1].map(() => new Uint8Array(last - first + 1));
-  const [ground, changes] = readRow(scene, layer, row, first, planes);
+  const [ground, changes] = readBlocks(scene, layer, [row, row + 1], first, last - first + 1);
   const shown = changes.some(Boolean) ? changes : ground;
   const [start, end] = [shown.findIndex(Boolean), shown.findLastIndex(Boolean) + 1];
   if (start < 0) return null;
@@ -43,7 +42,7 @@ export function describeChanges(scene, cell) {
   if (!detail.marked || !onCells || !tiles.covers(detail.layer, boxBetween(cell, cell))) return [];
   const near = marksNear(scene, cell);
   const against = (detail.translated && detail.translation?.against) || detail.baseline;
-  if (!near) return [el("p", { class: "hint" }, `No change from ${against} here`)];
+  if (!near) return [el("p", { class: "hint" }, `No change found against ${against}`)];
   if (!tiles.covers(near.layers[0], near)) return [el("p", { class: "hint" }, "…")];
   /** @type {Map<string, string>} */
   const kinds = new Map();

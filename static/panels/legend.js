@@ -63,7 +63,13 @@ function cellsKey({ look, detail, baseline }) {
   return [
     translation &&
       el("p", {}, `Amino acids of ${translation.name}, against ${translation.against}`),
-    translation && entries(...KINDS.map((kind, at) => swatch(css(colours[at]), worded(kind)))),
+    translation &&
+      entries(
+        ...KINDS.map(
+          (kind, at) =>
+            !(translation.frame && kind === "frameshift") && swatch(css(colours[at]), worded(kind)),
+        ),
+      ),
     translation && el("p", {}, "Bases elsewhere"),
     ...schemeKey(look),
     hint(baseline && `Only those that differ from ${detail.baseline} are coloured.`),
@@ -95,7 +101,7 @@ function marksKey({ look, detail, layout }) {
     entries(
       translation && named("non-synonymous"),
       translation && named("synonymous"),
-      translation && named("shifted", "frameshift"),
+      translation && !translation.frame && named("shifted", "frameshift"),
       ...[...letters].map(([colour, text]) =>
         swatch(colour, translation ? "substitution outside it" : text),
       ),
@@ -131,7 +137,7 @@ function overviewKey({ look, detail }, contrast) {
     ),
     hint(
       detail.legible
-        ? "At this zoom, changes are too dense to mark singly."
+        ? "Blocks this wide would hold too many changes to mark singly. Zoom in to see them."
         : "Make the rows taller to see each row's changes.",
     ),
   ];

@@ -18,22 +18,23 @@ const RULED_HEIGHT = 8;
 export const widthOf = (layer) => 4 ** Number(layer.split("/")[1]);
 
 /**
- * One row's ground, first change and second change in some blocks, from whichever tiles are held.
- * @param {Scene} scene @param {string} layer @param {number} row @param {number} first The first block.
- * @param {Uint8Array[]} planes They are filled.
+ * The grounds, first changes and second changes of some blocks, row after row, from whichever tiles are held.
+ * @param {Scene} scene @param {string} layer @param {number[]} rows @param {number} first @param {number} count
  */
-export function readRow({ tiles, layout }, layer, row, first, planes) {
+export function readBlocks({ tiles, layout }, layer, rows, first, count) {
   const width = widthOf(layer);
-  const end = Math.min(layout.columns, (first + planes[0].length) * width);
-  for (const plane of planes) plane.fill(0);
-  const box = boxOf([row, row + 1], [first * width, end]);
+  const box = boxOf(rows, [first * width, Math.min(layout.columns, (first + count) * width)]);
+  const planes = [0, 1, 2].map(() => new Uint8Array((rows[1] - rows[0]) * count));
   tiles.each(layer, box, (/** @type {Grid | undefined} */ tile, part, top, left) => {
     if (!tile) return;
-    const count = Math.ceil((part.col_end - part.col_start) / width);
+    const { values, shape } = tile;
+    const size = Math.ceil((part.col_end - part.col_start) / width);
     planes.forEach((plane, index) => {
-      const line = index * tile.shape[1] + row - top;
-      const from = line * tile.shape[2] + (part.col_start - left) / width;
-      plane.set(tile.values.subarray(from, from + count), part.col_start / width - first);
+      for (let row = part.row_start; row < part.row_end; row++) {
+        const from = (index * shape[1] + row - top) * shape[2] + (part.col_start - left) / width;
+        const to = (row - rows[0]) * count + part.col_start / width - first;
+        plane.set(values.subarray(from, from + size), to);
+      }
     });
   });
   return planes;
@@ -50,7 +51,7 @@ export function paintChanges(picture, scene, layer, box) {
   const blocks = Math.ceil(cols.count / width);
   // A mark is wider than its block, so those just outside a part reach into it.
   const reach = Math.ceil(least / (width * cols.scale));
-  const line = new Int32Array(picture.width);
+  const { pixels, width: stride, height } = picture;
 
   tiles.each(layer, box, (/** @type {Grid | undefined} */ tile, part) => {
     if (!tile) return;
@@ -59,58 +60,51 @@ export function paintChanges(picture, scene, layer, box) {
     const count = Math.min(blocks, end + reach) - first;
     const xs = edgesOf(cols, first, count, width);
     // The alignment's last block may be thinner than a pixel, and must still show.
-    if (xs[count] === xs[count - 1]) xs[count - 1]--;
-    const [left, right] = [Math.max(0, xs[start - first]), Math.min(line.length, xs[end - first])];
-    const planes = [0, 1, 2].map(() => new Uint8Array(count));
-    /** @type {(from: number, to: number) => void} */
-    const stamp = (from, to) => {
-      const [top, bottom] = [Math.max(0, from), Math.min(picture.height, to)];
-      if (top >= bottom) return;
-      picture.pixels.set(line.subarray(left, right), top * picture.width + left);
-      repeatLine(picture, top, bottom, left, right);
+    if (first + count === blocks && xs[count] === xs[count - 1]) xs[count - 1]--;
+    const [left, right] = [Math.max(0, xs[start - first]), Math.min(stride, xs[end - first])];
+    if (left >= right) return;
+    const lines = [part.row_start, part.row_end];
+    const [ground, upper, lower] = readBlocks(scene, layer, lines, first, count);
+    /** @type {(x0: number, x1: number, y0: number, y1: number, colour: number) => void} */
+    const rectangle = (x0, x1, y0, y1, colour) => {
+      const [from, to] = [Math.max(left, x0), Math.min(right, x1)];
+      const last = Math.min(y1, height) * stride;
+      for (let line = Math.max(0, y0) * stride; line < last; line += stride) {
+        if (to - from > 32) pixels.fill(colour, line + from, line + to);
+        else for (let x = line + from; x < line + to; x++) pixels[x] = colour;
+      }
     };
 
-    for (let row = part.row_start; left < right && row < part.row_end; row++) {
-      const [ground, upper, lower] = readRow(scene, layer, row, first, planes);
+    for (let row = part.row_start, offset = 0; row < part.row_end; row++, offset += count) {
       const [top, bottom] = [rows.edge(row), rows.edge(row + 1) - rule];
+      const y = Math.max(0, top);
       /** @type {number[]} */
       const marked = [];
-      line.fill(colours[0], left, right);
+      rectangle(left, right, y, y + 1, colours[0]);
       for (let at = 0; at < count; at++) {
-        if (ground[at]) span(line, xs[at], xs[at + 1], colours[ground[at]]);
-        if (upper[at]) marked.push(at);
+        if (ground[offset + at])
+          rectangle(xs[at], xs[at + 1], y, y + 1, colours[ground[offset + at]]);
+        if (upper[offset + at]) marked.push(at);
       }
-      drawMarks(line, xs, least, marked, (at) => colours[upper[at]]);
-      if (marked.some((at) => lower[at])) {
-        // A block of several changes is broken in two.
-        const gap = Math.max(1, Math.round((bottom - top) / 9));
-        const middle = (top + bottom - gap) >> 1;
-        stamp(top, middle);
-        drawMarks(line, xs, least, marked, (at) => colours[lower[at] ? 0 : upper[at]]);
-        stamp(middle, middle + gap);
-        drawMarks(line, xs, least, marked, (at) => colours[lower[at] || upper[at]]);
-        stamp(middle + gap, bottom);
-      } else stamp(top, bottom);
-      line.fill(ruleColour, left, right);
-      stamp(bottom, bottom + rule);
+      repeatLine(picture, y, Math.min(height, bottom), left, right);
+      rectangle(left, right, bottom, bottom + rule, ruleColour);
+      // A block of several changes is broken in two.
+      const gap = Math.max(1, Math.round((bottom - top) / 9));
+      const middle = (top + bottom - gap) >> 1;
+      /** @type {(at: number, from: number, to: number) => void} */
+      const mark = (at, from, to) => {
+        const [one, other] = [upper[offset + at], lower[offset + at]];
+        rectangle(from, to, top, other ? middle : bottom, colours[one]);
+        if (!other) return;
+        rectangle(from, to, middle, middle + gap, colours[0]);
+        rectangle(from, to, middle + gap, bottom, colours[other]);
+      };
+      // Widened, then each in its own block again, so that no neighbour hides it.
+      for (const at of marked) {
+        const from = (xs[at] + xs[at + 1] - least + 1) >> 1;
+        mark(at, from, from + least);
+      }
+      for (const at of marked) mark(at, xs[at], xs[at + 1]);
     }
   });
-}
-
-/** @param {Int32Array} line @param {number} from @param {number} to @param {number} colour */
-function span(line, from, to, colour) {
-  for (let x = Math.max(0, from), end = Math.min(line.length, to); x < end; x++) line[x] = colour;
-}
-
-/**
- * Widened, then each in its own block again, so that no neighbour hides it.
- * @param {Int32Array} line @param {Int32Array} xs @param {number} least @param {number[]} marked
- * @param {(at: number) => number} colourOf
- */
-function drawMarks(line, xs, least, marked, colourOf) {
-  for (const at of marked) {
-    const from = (xs[at] + xs[at + 1] - least + 1) >> 1;
-    span(line, from, from + least, colourOf(at));
-  }
-  for (const at of marked) span(line, xs[at], xs[at + 1], colourOf(at));
 }

@@ -11,7 +11,7 @@ import { clamp } from "../core/numbers.js";
  * What is translated.
  * @typedef {object} Translation
  * @property {string} levels In the keys of tiles: the reference, the frame or feature, and the code.
- * @property {number} top The coarsest level at which it is marked.
+ * @property {boolean} frame Whether it is a frame, and no gene.
  * @property {string} name
  * @property {string} against
  */
@@ -22,6 +22,8 @@ const CELL = 2;
 const MARKED_HEIGHT = 3;
 const LETTER_WIDTH = 6;
 const LETTER_HEIGHT = 8;
+/** A frame is as long as the alignment, so at coarser levels it would take too long to translate. */
+const TOP_LEVEL_OF_FRAMES = 3;
 /** The sizes of labels and marks at zoom 1, and the least that stay legible. */
 const LABEL = { usual: 12, least: 10, most: 22 };
 const MARK = { usual: 16, least: 4, most: 64 };
@@ -94,8 +96,13 @@ export class Detail {
   /** The layer that fills the main canvas. */
   get layer() {
     if (!this.marked) return this.cells ? "cells" : this.overviewAt(this.level);
-    const levels = this.translated ? this.translation?.levels : `${(this.against ?? -1) + 1}/0/0`;
-    return `changes/${this.level[1]}/${levels}`;
+    return `changes/${this.level[1]}/${this.#comparison}`;
+  }
+
+  /** What marks would be against, as the levels of a key. */
+  get #comparison() {
+    const translation = (this.cells || this.translated) && this.translation;
+    return translation ? translation.levels : `${(this.against ?? -1) + 1}/0/0`;
   }
 
   /** Whether the overview is what is drawn. */
@@ -105,18 +112,17 @@ export class Detail {
 
   /** Whether marks are by their effect on the translation. */
   get translated() {
-    return this.marked && this.level[1] <= (this.translation?.top ?? -1);
+    const { marked, translation, level } = this;
+    return (
+      marked && Boolean(translation) && !(translation?.frame && level[1] > TOP_LEVEL_OF_FRAMES)
+    );
   }
 
   /** Whether a layer is against what the present one is, and so may stand in for it. @param {string} layer */
   agreesWith(layer) {
     const [kind, ...levels] = layer.split("/");
     if (kind === "cells") return true;
-    if (kind === "changes") {
-      const untranslated = `${(this.against ?? -1) + 1}/0/0`;
-      const translated = this.cells ? this.translation : this.translated && this.translation;
-      return levels.slice(1).join("/") === (translated ? translated.levels : untranslated);
-    }
+    if (kind === "changes") return levels.slice(1).join("/") === this.#comparison;
     return !this.translated && levels[2] === this.against?.toString();
   }
 

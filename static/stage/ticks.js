@@ -67,7 +67,7 @@ export function roundTicks(scene, layer, each) {
   const { cols } = scene.camera;
   const [room, [start, end]] = [roomOf(scene), cols.between()];
   // Where columns are hidden, numbers go unevenly, so any may have to do.
-  const step = hidesColumns(scene) ? 1 : roundStep(room / each);
+  const [step, apart] = hidesColumns(scene) ? [1, 1.2 * room] : [roundStep(room / each), room / 2];
   // Those just off screen compete too, so that labels stay as they are in a scroll.
   const [low, high] = [Math.max(0, start - 2 * room), Math.min(cols.count, end + 2 * room)];
   /** @type {TicksTile["ticks"]} */
@@ -85,8 +85,7 @@ export function roundTicks(scene, layer, each) {
   /** @type {Tick[]} */
   const chosen = [];
   for (const [col, number] of offered.sort((a, b) => b[2] - a[2])) {
-    if (chosen.every((other) => Math.abs(other.col - col) >= 0.6 * room))
-      chosen.push({ col, number });
+    if (chosen.every((other) => Math.abs(other.col - col) >= apart)) chosen.push({ col, number });
   }
   return chosen.filter(({ col }) => col >= start && col < end).sort((a, b) => a.col - b.col);
 }

@@ -84,7 +84,7 @@ def test_each_kind_of_change_has_its_mark_and_its_name(view):
     expect(key).to_contain_text("Changes from the reference s0, by their new base")
 
     hover(screen, 2, 6100, "A5801T", aside=2)
-    hover(screen, 2, 6100, "No change from the reference s0", aside=12)
+    hover(screen, 2, 6100, "No change found against the reference s0", aside=12)
     hover(screen, 3, 8102, "del7801-7806 deletion")
     hover(screen, 4, 1101, "ins1000:GGG")
     hover(screen, 5, 11_250, "?10701-11200 unknown")
@@ -132,4 +132,4 @@ def test_a_translated_gene_is_marked_against_its_own_row_and_the_key_says_so(vie
 def test_diverse_rows_keep_the_overview_and_the_key_says_why(view):
     screen = view(random_cells(60, 6000, PROTEIN)).press("w")
     assert screen.ask("stage.scene.detail.layer") == "overview/0/2"
-    expect(screen.page.locator(".legend").first).to_contain_text("too dense to mark singly")
+    expect(screen.page.locator(".legend").first).to_contain_text("too many changes to mark singly")
