@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignview.core.residues import Array, Cells
+from alignview.core.residues import Array, Cells, gap_mask
 from alignview.core.spans import Span
 
 _COMMON = b"-NACGTnacgtUuRYKMSWrykmsw"
 #: By code. The common ones come first, so that tables of keys are short.
 SYMBOLS = np.frombuffer(_COMMON + bytes(range(256)).translate(None, _COMMON), np.uint8)
 CODES = np.argsort(SYMBOLS).astype(np.uint8)
+IS_GAP = gap_mask(SYMBOLS)
 #: The symbols that form stretches.
 FILLERS = b"-.~?NnXx"
 FILLS = np.isin(np.arange(256), list(FILLERS))

@@ -5,19 +5,22 @@ rows that may have such an indel are translated, and of those one model for all 
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from alignview.attachments.genes.genetic_code import codons_of
 from alignview.core.residues import GAPS, Array, Cells, gap_mask
-from alignview.core.runs import CODES, SYMBOLS, Runs, stride_of
+from alignview.core.runs import CODES, IS_GAP, Runs, stride_of
+from alignview.core.spans import Span
 from alignview.mutations.amino_acids import Comparison, compare, compare_singly
 from alignview.mutations.codon_runs import codon_runs
 from alignview.mutations.codons import Codons, bases_on_strand
 from alignview.mutations.reading import rows_as_runs, runs_of
 from alignview.mutations.tally import batches
 from alignview.mutations.translation import UNKNOWN
+from alignview.store.differences import BAND
 
 
 class CodonLetters(NamedTuple):
@@ -29,26 +32,42 @@ class CodonLetters(NamedTuple):
     others: dict[str, list[int]]
 
 
-def may_shift(gene: Codons, runs: Runs) -> Array:
-    """Which whole rows have more in the gene than residues, unknowns and gaps of 3n bases."""
-    store, hull, bare = gene.store, gene.hull, gene.between
-    plain = not gap_mask(runs.guide[gene.cols]).any() and gap_mask(runs.guide[bare]).all()
-    found = np.full(len(runs), not plain or bool(store.insertions or gene.expected.insertions))
-    if found.all():
-        return found
-    if len(bare):
-        own = runs.in_columns(bare)
-        found |= np.diff(own.point_bounds + own.stretch_bounds) > 0
-    for gap in {"-", *(gap for gap in GAPS if gap in store.present)}:
-        first = np.uint32(int(CODES[ord(gap)]) * stride_of(runs.width) + hull.start)
-        points = np.flatnonzero(runs.points - first < len(hull))
-        found[np.searchsorted(runs.point_bounds, points, "right") - 1] = True
-    codes, edges = runs.decoded(runs.stretches)
-    near = np.flatnonzero((edges[:, 0] < hull.end) & (edges[:, 1] > hull.start))
-    near = near[gap_mask(SYMBOLS).take(codes[near, 0])]
+def _odd(gene: Codons, edges: Array) -> Array:
+    """Which runs of gaps, each a start and an end, take other than 3n bases from the gene."""
+    found = np.zeros(len(edges), bool)
     for cols, _ in gene.parts:
-        odd = near[np.diff(np.searchsorted(cols, edges[near]))[:, 0] % 3 > 0]
-        found[np.searchsorted(runs.stretch_bounds, odd, "right") - 1] = True
+        odd = np.searchsorted(cols, np.arange(cols[0], cols[-1] + 2)) % 3
+        ends = odd.astype(np.uint8).take(edges - cols[0], mode="clip")
+        found |= ends[:, 0] != ends[:, 1]
+    return found
+
+
+def _gaps_in(runs: Runs, cols: Span, present: str) -> Iterator[tuple[Array, Array]]:
+    """As `SiteLists.gaps`. Picking out the gaps is far quicker than narrowing all the runs."""
+    for gap in {"-", *(gap for gap in GAPS if gap in present)}:
+        first = np.uint32(int(CODES[ord(gap)]) * stride_of(runs.width) + cols.start)
+        at = np.flatnonzero(runs.points - first < len(cols))
+        edges = runs.columns(runs.points[at])[:, None] + np.array([0, 1])
+        yield np.searchsorted(runs.point_bounds, at, "right") - 1, edges
+    codes, edges = runs.decoded(runs.stretches)
+    at = np.flatnonzero((edges[:, 0] < cols.end) & (edges[:, 1] > cols.start))
+    at = at[IS_GAP.take(codes[at, 0])]
+    yield np.searchsorted(runs.stretch_bounds, at, "right") - 1, edges[at].astype(np.int64)
+
+
+def may_shift(gene: Codons, rows: Array, runs: Runs | None) -> Array:
+    """Which rows may lose other than 3n of the gene's bases. `runs` are theirs, if at hand."""
+    store, found = gene.store, np.ones(len(rows), bool)
+    differences, lists = store.differences, store.site_lists
+    if not differences or not (runs or lists) or store.insertions or gene.expected.insertions:
+        return found
+    lines = np.flatnonzero(~differences.diverse[rows // BAND])
+    if not len(lines) or gap_mask(differences.guide[gene.cols]).any():
+        return found
+    found[lines] = False
+    gaps = lists.gaps(rows[lines], gene.hull) if lists and not runs else None
+    for places, edges in _gaps_in(runs, gene.hull, store.present) if runs else gaps or []:
+        found[lines[places[_odd(gene, edges)]]] = True
     return found
 
 
@@ -68,7 +87,9 @@ def _models(gene: Codons, rows: Array) -> Array:
 def codon_letters(
     gene: Codons, rows: Array, at: Array, cells: Cells, shifting: Array
 ) -> CodonLetters:
-    """`cells` has each row's three for each codon in `at`. `shifting` is from `may_shift`."""
+    """`cells` has each row's three for each codon in `at`. Rows that are not `shifting` have
+    no insertion in the gene, and no frameshift.
+    """
     backwards = np.concatenate([np.full(len(cols), reverse) for cols, reverse in gene.parts])
     bases = bases_on_strand(cells, False)
     if (flipped := backwards.reshape(-1, 3)[at]).any():

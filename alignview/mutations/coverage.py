@@ -5,10 +5,8 @@ from functools import partial
 import numpy as np
 
 from alignview.core.residues import STANDARD, Array
-from alignview.core.runs import Runs
 from alignview.core.spans import Span
-from alignview.mutations.ends import sequenced, sequenced_in_store
-from alignview.store.pieces import bands_of, pieces
+from alignview.mutations.ends import sequenced_in_store
 from alignview.store.reader import Matrix, Store
 from alignview.store.scan import scan_rows
 from alignview.views.view import View
@@ -21,13 +19,7 @@ def _steps(edges: Array, changes: Array) -> Array:
 
 def _of_share(store: Store, rows: Array) -> Array:
     """The columns at which the number of sequenced rows changes, and by how much."""
-    bands = bands_of(store, rows, store.everything.cols)
-    as_runs = np.repeat(bands.as_runs, np.diff(bands.bounds))
-    ends = [sequenced_in_store(store, rows, np.flatnonzero(~as_runs))]
-    for _, _, runs in pieces(store, rows[as_runs], store.everything.cols):
-        assert isinstance(runs, Runs)
-        ends.append(sequenced(runs))
-    firsts, lasts = np.concatenate(ends, axis=1)
+    firsts, lasts = sequenced_in_store(store, rows)
     (starts, more), (stops, fewer) = (
         np.unique(edges[firsts < lasts], return_counts=True) for edges in (firsts, lasts)
     )
@@ -36,7 +28,9 @@ def _of_share(store: Store, rows: Array) -> Array:
 
 def _sequenced_rows(matrix: Matrix) -> Array:
     store = matrix.base
-    shares = scan_rows(store, _of_share, matrix.ascending_rows(), store.everything.cols)
+    shares = scan_rows(
+        store, _of_share, matrix.ascending_rows(), store.everything.cols, by_site=True
+    )
     return _steps(*np.concatenate([np.zeros((2, 1), np.int64), *(s for _, s in shares)], axis=1))
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from alignview.core.records import parse_insertions
 from alignview.core.residues import GAP, STANDARD, Array, Cells, canonical_table, gap_mask
 from alignview.core.runs import Runs
+from alignview.core.sequenced import sequenced
 from alignview.core.spans import Span
 from alignview.mutations.codon_letters import CodonLetters, codon_letters, may_shift
 from alignview.mutations.codons import Codons
-from alignview.mutations.ends import sequenced, sequenced_in_store
+from alignview.mutations.ends import sequenced_in_store
 from alignview.store.pieces import pieces
 from alignview.store.reader import Store
 
@@ -41,27 +42,33 @@ class Sites:
     def __init__(
         self, store: Store, rows: Array, cols: Array, genes: Mapping[Codons, Array] | None = None
     ) -> None:
-        """Rows and columns ascend. `genes` has codons by index, whose columns are in `cols`."""
+        """Rows and columns ascend. `genes` has codons by index.
+
+        `cols` must hold those codons' columns, and all that lie `between` the genes' own.
+        """
         self._store, self._rows, self._cols, genes = store, rows, cols, genes or {}
         self._cells = cells = np.empty((len(rows), len(cols)), np.uint8)
         #: Where each row is sequenced, if it has a gap here.
         self._ends, as_runs = np.zeros((2, len(rows)), np.int64), np.zeros(len(rows), bool)
-        shifting = {gene: np.ones(len(rows), bool) for gene in genes}
+        shifting = {gene: np.empty(len(rows), bool) for gene in genes}
         for lines, strip, content in pieces(store, rows, cols, whole_runs=True):
             if not isinstance(content, Runs):
                 cells[lines, strip.slice] = content
                 continue
             as_runs[lines] = True
-            if len(gapped := _gapped(content.in_columns(cols).cells(cells[lines]))):
+            if len(gapped := _filled(gap_mask(content.in_columns(cols).cells(cells[lines])))):
                 self._ends[:, lines.start + gapped] = sequenced(content, gapped)
             for gene, mask in shifting.items():
-                mask[lines] = may_shift(gene, content)
-        if len(gapped := np.flatnonzero(~as_runs)[_gapped(cells[~as_runs])]):
-            self._ends[:, gapped] = sequenced_in_store(store, rows, gapped)
-        self.genes: dict[Codons, CodonLetters] = {
-            gene: codon_letters(gene, rows, at, self._written(gene.cols[at]), shifting[gene])
-            for gene, at in genes.items()
-        }
+                mask[lines] = may_shift(gene, rows[lines], content)
+        gapped = _filled(gap_mask(cells))
+        if len(gapped := gapped[~as_runs[gapped]]):
+            self._ends[:, gapped] = sequenced_in_store(store, rows[gapped])
+        self.genes: dict[Codons, CodonLetters] = {}
+        for gene, mask in shifting.items():
+            mask[~as_runs] = may_shift(gene, rows[~as_runs], None)
+            mask[_filled(~gap_mask(self._written(gene.between)))] = True
+            codons = self._written(gene.cols[genes[gene]])
+            self.genes[gene] = codon_letters(gene, rows, genes[gene], codons, mask)
 
     def _written(self, cols: Array) -> Cells:
         return self._cells.take(np.searchsorted(self._cols, cols), axis=1)
@@ -99,7 +106,7 @@ class Sites:
             text = written.translate(_covering(alphabet).tobytes()).replace(b"-", b"")
             return 0 if b"\0" in text else texts.setdefault(text.decode(), len(texts))
 
-        if len(lines := np.flatnonzero(~gap_mask(cells).all(axis=1))):
+        if len(lines := _filled(~gap_mask(cells))):
             distinct, places = np.unique(
                 cells[lines].view(f"V{cells.shape[1]}"), return_inverse=True
             )
@@ -114,6 +121,7 @@ class Sites:
         return list(texts), which * (self.residues(left) > 0)
 
 
-def _gapped(cells: Cells) -> Array:
-    lines = np.flatnonzero(gap_mask(cells)) // max(1, cells.shape[1])
+def _filled(mask: Array) -> Array:
+    """The lines that have any true cell. Short lines make `any` slow."""
+    lines = np.flatnonzero(mask) // max(1, mask.shape[1])
     return lines[np.diff(lines, prepend=-1) > 0]

@@ -29,7 +29,7 @@ class Differences:
         self, container: Container, shape: tuple[int, int], fault: Callable[[str], StoreError]
     ) -> None:
         """Raises ValueError if the datasets are malformed."""
-        self._fault = fault
+        self.fault = fault
         #: For each band, whether it has no runs.
         self.diverse = self._whole(container, "diverse", blocks_in(shape[0], BAND)) > 0
         self.diverse_share = float(self.diverse.mean())
@@ -65,14 +65,14 @@ class Differences:
         # One that ends before its start wraps round.
         too_long = (stretches[:, 1] - stretches[:, 0]).max(initial=0) > runs.width
         if too_long or (checksums(runs, rows) != lasts[:, 2]).any():
-            raise self._fault("a row's differences fail their checksum")
+            raise self.fault("a row's differences fail their checksum")
         return runs
 
     def _part(self, flat: Flat, starts: Array, ends: Array) -> tuple[Array, Array]:
         sizes = ends - starts
         within = starts[0] >= 0 and ends[-1] <= flat.shape[0] and sizes.max() <= len(self.guide)
         if not within or sizes.min() < 0 or (starts[1:] < ends[:-1]).any():
-            raise self._fault("the index of its differences is out of order")
+            raise self.fault("the index of its differences is out of order")
         values, places = flat.read(starts, ends)
         bounds = np.concatenate([[0], np.cumsum(sizes)])
         if len(values) > bounds[-1]:

@@ -11,6 +11,7 @@ from alignview.core.runs import Runs
 from alignview.core.spans import Span, power_of_two
 from alignview.store.differences import BAND
 from alignview.store.reader import Store
+from alignview.store.site_lists import STRIP
 
 #: Effort is counted in cells of tiles. This is that of a word of runs, and of finding a row.
 WORD, SEEK = 2, 2000
@@ -19,6 +20,8 @@ LEAST_ROW = 64
 #: A piece this large stays near the processor through several passes, and repays their calls.
 PIECE_CELLS = 1 << 19
 PIECE_WORDS = 1 << 19
+#: No more are taken from the lists by site, which give a whole shelf at a time.
+FEW_COLUMNS = 128
 
 #: Gives an inflated tile.
 Tiles = Callable[[tuple[int, int]], Array]
@@ -74,9 +77,16 @@ def pieces(
     turns = np.flatnonzero(np.diff(as_runs, prepend=~as_runs[:1], append=~as_runs[-1:])).tolist()
     everything, differences = Span(0, len(cols)), store.differences
     for first, last in pairwise(turns if len(cols) else []):
+        within = slice(int(bounds[first]), int(bounds[last]))
+        if as_runs[first] and (listed := _from_lists(store, rows[within], cols)):
+            for shelf, cells in listed:
+                yield Piece(
+                    slice(within.start + shelf.start, within.start + shelf.stop), everything, cells
+                )
+            continue
         if differences and as_runs[first]:
             height = max(1, int(PIECE_WORDS / (differences.words + 8)))
-            for lines in Span(int(bounds[first]), int(bounds[last])).pieces(height):
+            for lines in Span(within.start, within.stop).pieces(height):
                 runs = differences.read(rows[lines.slice].astype(np.int64, copy=False))
                 yield Piece(lines.slice, everything, runs if whole_runs else runs.in_columns(cols))
             continue
@@ -89,6 +99,17 @@ def pieces(
             for strip in everything.pieces(step):
                 cells = _from_tiles(store, rows[start:end], _part(cols, strip), tiles)
                 yield Piece(slice(start, end), strip, cells)
+
+
+def _from_lists(
+    store: Store, rows: Array, cols: Array | Span
+) -> Iterator[tuple[slice, Cells]] | None:
+    if len(cols) > min(FEW_COLUMNS, store.shape[1] - 1) or not (lists := store.site_lists):
+        return None
+    wanted = cols.indices if isinstance(cols, Span) else cols
+    if not lists.repays(rows, len(np.unique(wanted // STRIP)), len(cols)):
+        return None
+    return ((lines, lists.cells(rows[lines], wanted)) for lines, *_ in lists.shelves(rows))
 
 
 def _part(cols: Array | Span, strip: Span) -> Array | Span:

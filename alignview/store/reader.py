@@ -25,13 +25,14 @@ from alignview.runtime import progress
 from alignview.runtime.folders import default_data_dir
 from alignview.runtime.memory import kept
 from alignview.runtime.remote import Remote
-from alignview.store import levels
+from alignview.store import levels, site_lists
 from alignview.store.containers import Container, Ranged, open_local
 from alignview.store.differences import BAND, GROUP, Differences
 from alignview.store.grid import HDF5_ERRORS, Grid, damaged, refuse_if_system_fault
 from alignview.store.levels import Level, factor
 from alignview.store.ragged import Ragged
 from alignview.store.sidecar import Sidecar
+from alignview.store.site_lists import SiteLists
 
 FORMAT_VERSION = 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -194,6 +195,7 @@ class Store(Matrix):
         }
         self.chains = [(int(length), int(copies)) for length, copies in about.get("chains", [])]
         self._least_row_steps = int(about.get("least_row_steps", 0))
+        self._shelf_rows = int(about.get("shelf_rows", 0))
         self.residues = self._grid("residues")
         rows, columns = self.residues.shape
         if self.alphabet not in STANDARD or self.residues.dtype != np.uint8 or not rows * columns:
@@ -239,6 +241,13 @@ class Store(Matrix):
                 self.sidecar.cache.note_use(GROUP)
         return self._differences
 
+    @cached_property
+    def site_lists(self) -> SiteLists | None:
+        if not 0 < self._shelf_rows <= site_lists.TALLEST or not self.differences:
+            return None
+        count = site_lists.texts_in(self.shape, self._shelf_rows)
+        return SiteLists(self._ragged(site_lists.GROUP, count), self.differences, self._shelf_rows)
+
     @property
     def has_runs(self) -> bool:
         """Whether nearly all its bands do, so that rows are as quick in one order as in another."""
@@ -276,8 +285,8 @@ class Store(Matrix):
             self._grids[path] = grid
         return self._grids[path]
 
-    def _ragged(self, path: str) -> Ragged:
-        offsets = self._grid(f"{path}/offsets", (self.shape[0] + 1,))
+    def _ragged(self, path: str, count: int | None = None) -> Ragged:
+        offsets = self._grid(f"{path}/offsets", ((count or self.shape[0]) + 1,))
         return Ragged(self._grid(f"{path}/bytes"), offsets, self._label)
 
     def cells(self, rows: Span, cols: Span) -> Cells:

@@ -10,7 +10,7 @@ import numpy as np
 from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.runtime import cluster, gate, progress
-from alignview.store.pieces import bands_of
+from alignview.store.pieces import FEW_COLUMNS, bands_of
 from alignview.store.reader import BAND_CELLS, Store
 from alignview.store.upgrade import ensure_differences
 
@@ -26,7 +26,7 @@ def scan(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[tupl
 
 
 def shares(
-    store: Store, rows: Array, cols: Array | Span, scale: int = 1
+    store: Store, rows: Array, cols: Array | Span, scale: int = 1, by_site: bool = False
 ) -> tuple[list[slice], int]:
     """Ascending rows in shares of like effort, and the whole effort, for the gate.
 
@@ -36,8 +36,12 @@ def shares(
     if ensure_differences(store, bands.efforts.sum()):
         bands = bands_of(store, rows, cols)
     before = np.cumsum(bands.efforts) - bands.efforts
-    cuts = bands.bounds[:-1][np.diff(before // (scale * BAND_CELLS), prepend=-1) > 0].tolist()
-    return [slice(*pair) for pair in pairwise([*cuts, len(rows)])], int(bands.efforts.sum())
+    cuts = bands.bounds[:-1][np.diff(before // (scale * BAND_CELLS), prepend=-1) > 0]
+    if (by_site or len(cols) <= FEW_COLUMNS) and (lists := store.site_lists):
+        cuts = np.unique(np.searchsorted(rows, rows[cuts] // lists.height * lists.height))
+    return [slice(*pair) for pair in pairwise([*cuts.tolist(), len(rows)])], int(
+        bands.efforts.sum()
+    )
 
 
 def scan_rows(
@@ -47,12 +51,14 @@ def scan_rows(
     cols: Array | Span,
     *beside: Array,
     scale: int = 1,
+    by_site: bool = False,
 ) -> Iterator[tuple[slice, Result]]:
     """`work(store, rows, *beside)` for each share of ascending rows, with the share's place.
 
-    `cols` are those that it reads, and each of `beside` has a value for each row.
+    `cols` are those that it reads, and each of `beside` has a value for each row. `by_site`
+    says that it may read the lists by site, whose shelves are then not shared out.
     """
-    parts, effort = shares(store, rows, cols, scale)
+    parts, effort = shares(store, rows, cols, scale, by_site)
     items = [tuple(values[part] for values in (rows, *beside)) for part in parts]
     with gate.heavy(effort):
         results = scan(partial(_applied, work, store), items)

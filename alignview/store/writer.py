@@ -20,7 +20,7 @@ from alignview.core.runs import Runs
 from alignview.core.spans import blocks_in
 from alignview.runtime import cluster, progress
 from alignview.runtime.parallel import in_parallel
-from alignview.store import directory, second_pass
+from alignview.store import directory, second_pass, site_lists
 from alignview.store.containers import Local
 from alignview.store.counting import Tally, add_tally
 from alignview.store.differences import Differences
@@ -171,11 +171,13 @@ def write_store(
                     consensus = second_pass.write_columns(
                         file, residues, writer.tallies, present, alphabet
                     )
-                with progress.part(split, 1):
+                with progress.part(split, 0.85):
                     classify = Classifier(present, alphabet)
                     second_pass.write_overview(
                         file, residues, differences, least, consensus, classify
                     )
+                with progress.part(0.85, 1):
+                    shelf = site_lists.write_site_lists(file, differences, residues.shape[0])
             _write_tracks(file, findings.tracks, residues.shape[1])
             if findings.file_markup:
                 with findings.file_markup.open("rb") as lines:
@@ -191,6 +193,7 @@ def write_store(
                 "partitions": findings.partitions,
                 "chains": findings.chains,
                 "least_row_steps": least,
+                "shelf_rows": shelf,
             }
             file["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
             file.attrs["alignview_format"] = FORMAT_VERSION

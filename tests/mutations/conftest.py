@@ -1,7 +1,7 @@
 import pytest
 
 from alignview.mutations import sites, tally
-from alignview.store import differencing, pieces, scan, tiling
+from alignview.store import differencing, pieces, scan, site_lists, tiling
 
 
 @pytest.fixture
@@ -15,3 +15,17 @@ def small_steps(monkeypatch):
     monkeypatch.setattr(tally, "BATCH_CELLS", 1)
     monkeypatch.setattr(tally, "BATCH_ROWS", 40)
     monkeypatch.setattr(sites, "MOST_CELLS", 20_000)
+
+
+@pytest.fixture
+def by_site(monkeypatch, small_steps, seed):
+    """So that half of the seeds' stores have lists by site, in several shelves."""
+    if seed // 2 % 2:
+        for name, value in [
+            ("LEAST_RUNS", 0),
+            ("TALLEST", 256),
+            ("STRIP_WORDS", 0),
+            ("COLUMN_WORDS", 0),
+        ]:
+            monkeypatch.setattr(site_lists, name, value)
+        monkeypatch.setattr(pieces, "FEW_COLUMNS", 10**6)

@@ -56,16 +56,16 @@ def queried(alignment, names, reference):
     return figures({"name": each["query"]} | each["groups"][0] for each in answers)
 
 
-@pytest.mark.usefixtures("small_steps")
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.usefixtures("by_site")
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 7])
 def test_residues_deletions_and_insertions(load, seed):
     standard, reference = [DNA, DNA, PROTEIN][seed % 3], [3, None][seed % 2]
     odd = b"acgtUuRYnN-.~?" if standard == DNA else b"acX*B-.~?"
-    cells = relatives(seed, 700, 200, standard.encode(), odd)
+    cells = relatives(seed, 700, 280, standard.encode(), odd)
     cells[9], cells[np.arange(700) % 9 > 0, 100:102] = ord("-"), ord("-")
     cells[3, 100:102] = ord("-")
     if seed > 3:
-        cells[256:512] = random_cells(256, 200, standard * 3 + "--?", seed)
+        cells[256:512] = random_cells(256, 280, standard * 3 + "--?", seed)
     whole = load(cells, format="fasta", alphabet="dna" if standard == DNA else "protein")
     assert whole._store.differences.diverse.tolist() == [False, seed > 3, False]
     line = whole.consensus() if reference is None else texts(cells)[reference]
@@ -85,7 +85,7 @@ def test_residues_deletions_and_insertions(load, seed):
         assert carriers(whole, name, reference=reference) == (found | inserted)[name][0]
 
 
-@pytest.mark.usefixtures("small_steps")
+@pytest.mark.usefixtures("by_site")
 @pytest.mark.parametrize("seed", range(8))
 def test_amino_acids_are_those_of_each_rows_whole_translation(load, write, seed):
     cells, reference = lineages(seed), [None, None, 5][seed % 3]

@@ -18,7 +18,7 @@ _UNITS = {"month": "datetime64[M]", "year": "datetime64[Y]"}
 def _bins_of(days: Array, size: str) -> Array:
     """Day 1 is a Monday, on which ISO weeks start."""
     if size == "week":
-        return (days - 1) // 7
+        return np.asarray((days - 1) // 7)
     return np.asarray((days - _EPOCH).astype("datetime64[D]").astype(_UNITS[size]), np.int64)
 
 

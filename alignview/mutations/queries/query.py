@@ -125,17 +125,25 @@ def judged(
     They all share one scan.
     """
     mutations = [each for query in queries for each in query.mutations]
-    cols = np.unique(np.concatenate([np.empty(0, np.int64), *(each.cols for each in mutations)]))
     codons: dict[Codons, set[int]] = defaultdict(set)
     for each in mutations:
         if isinstance(each, InCodon):
             codons[each.gene].add(each.at)
     genes = {gene: np.array(sorted(indices)) for gene, indices in codons.items()}
+    wanted = [*(each.cols for each in mutations), *(gene.between for gene in genes)]
+    cols = np.unique(np.concatenate([np.empty(0, np.int64), *wanted]))
     named = {name: field for query in queries for name, field in query.fields.items()}
     work = partial(_judged, ([query.logic for query in queries], cols, genes, list(named)), use)
     codes = [field.codes.take(rows) for field in named.values()]
     for share, results in scan_rows(
-        queries[0].store, work, rows, columns_read(cols, genes), *codes, *beside, scale=SHARES
+        queries[0].store,
+        work,
+        rows,
+        columns_read(cols, genes),
+        *codes,
+        *beside,
+        scale=SHARES,
+        by_site=True,
     ):
         yield from ((rows[share][part], found) for part, found in results)
 
