@@ -2,6 +2,7 @@
 
 import time
 import urllib.request
+from pathlib import Path
 
 import alignview
 from benchmarks.common import (
@@ -28,15 +29,19 @@ def _fetching(url: str) -> float:
     return time.perf_counter() - began
 
 
-def main() -> None:
+def write_genes() -> Path:
     lines = (f"x\t.\tCDS\t{a}\t{b}\t.\t+\t0\tgene={name}\n" for name, (a, b) in GENES.items())
     WORK.mkdir(parents=True, exist_ok=True)
     (WORK / "genes.gff3").write_text("".join(lines))
+    return WORK / "genes.gff3"
+
+
+def main() -> None:
     firsts: dict[str, list[float]] = {name: [] for name in GENES}
     for shape in SHAPES:
         alignment = alignview.open(store(shape))
         with serving(store(shape)) as (url, _):
-            alignment.attach(WORK / "genes.gff3", row=alignment.names(slice(0, 1))[0])
+            alignment.attach(write_genes(), row=alignment.names(slice(0, 1))[0])
             for index, (name, (start, _)) in enumerate(GENES.items(), FIRST_FEATURE):
                 layer = f"{routes(url)}/tiles/amino/{index}/0/0"
                 bands = range(0, shape[1] // BAND, shape[1] // BAND // 15)

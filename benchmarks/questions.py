@@ -29,12 +29,24 @@ def residue(alignment: alignview.Alignment) -> Question:
     return lambda: alignment.view(filter=[{"by": "residue", "column": 402, "in": "AG"}])
 
 
+def query(alignment: alignview.Alignment, text: str) -> Question:
+    return lambda: alignment.view(filter=[{"by": "query", "text": text}])
+
+
+def prevalence(alignment: alignview.Alignment, text: str) -> Question:
+    return lambda: alignment.prevalence(text, "date", "month")
+
+
+def mutations(alignment: alignview.Alignment, amino_acids: str = "") -> Question:
+    subset = alignment.view(filter=[{"by": "name", "contains": "1"}])
+    return lambda: subset.mutations(amino_acids=bool(amino_acids))
+
+
 def space(alignment: alignview.Alignment) -> Question:
     return alignment.space
 
 
 def changes(alignment: alignview.Alignment, gene: str) -> Question:
-    import_module("Bio.Data.CodonTable")  # Loading code is no part of any timing here.
     return lambda: alignment.amino_acid_changes(gene, reference=0)
 
 
@@ -53,6 +65,7 @@ def genes(alignment: alignview.Alignment, file: str) -> Question:
 if __name__ == "__main__":
     store, name, *arguments = sys.argv[1:]
     question = globals()[name](alignview.open(store), *arguments)
+    import_module("Bio.Data.CodonTable")  # Loading code is no part of any timing here.
     began = time.perf_counter()
     question()
     print(time.perf_counter() - began)

@@ -62,7 +62,7 @@
 
 /** A filter or a sort. @typedef {{ by: string } & Record<string, any>} Rule */
 
-/** @typedef {{ filter?: Rule[], sort?: Rule[], group?: string, collapse?: object[], columns?: Record<string, any> }} Spec */
+/** @typedef {{ filter?: Rule[], sort?: Rule[], group?: string, bin?: string, collapse?: object[], columns?: Record<string, any> }} Spec */
 
 /** @typedef {{ name: string, type: string, distinct: number, ends?: string[], common?: [string, number][] }} FieldAbout */
 
@@ -87,6 +87,7 @@
  * @property {FieldAbout[]} fields
  * @property {{ drawn: boolean, measured: boolean, collapsed: { row: number, rows: number, entry: number }[] } | null} tree
  * @property {number[]} lanes Of features, and of partitions.
+ * @property {number} proteins How many of the features are.
  * @property {{ name: string, min: number, max: number }[]} values
  * @property {[number, number]} top_level
  * @property {number} marked_level The coarsest at which rows' changes are marked singly.

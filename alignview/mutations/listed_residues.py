@@ -7,11 +7,11 @@ import numpy as np
 from alignview.core.residues import GAP, STANDARD, Array, Cells, canonical_table
 from alignview.core.runs import Listed, Runs, spread
 from alignview.core.spans import Span
+from alignview.mutations.kinds import DELETION, INSERTION, SAME, SUBSTITUTION, UNKNOWN, kinds_table
 from alignview.sequences.reference import Consensus, Numbered
 from alignview.store.reader import Store
 
 STRIP = 1 << 20
-_SAME, _SUBSTITUTION, _DELETION, _INSERTION, _UNKNOWN = range(5)
 #: In a reference's outline, this stands for every standard residue.
 _STANDARD = 0
 
@@ -57,7 +57,7 @@ class Baseline:
 
     def __init__(self, store: Store, reference: Numbered | None) -> None:
         self._reference, self._width = reference, store.shape[1]
-        self._table = canonical_table(store.alphabet)
+        self._table, self._kinds = canonical_table(store.alphabet), kinds_table(store.alphabet)
         self._standard = np.isin(np.arange(256), list(STANDARD[store.alphabet].encode()))
         source, strips = reference or Consensus(store), store.everything.cols.pieces(STRIP)
         self._cells = np.concatenate([self._table[source.line(strip)] for strip in strips])
@@ -100,13 +100,9 @@ class Baseline:
             ends = np.where(self._standard[symbols], starts + 1, ends)
             listed = Listed(lines, starts, ends, symbols)
         at, _, starts, ends = _overlaps(*listed[1:3], self._edges[:-1], self._edges[1:])
-        ours, theirs = listed.symbols[at], self._cells[starts]
-        kinds = np.select(
-            [ours == theirs, ours == GAP, theirs == GAP, ~self._standard[ours]],
-            [_SAME, _DELETION, _INSERTION, _UNKNOWN],
-            np.where(self._standard[theirs], _SUBSTITUTION, _SAME),
-        )
-        kept = np.flatnonzero(kinds != _SAME)
+        ours = listed.symbols[at]
+        kinds = self._kinds[self._cells[starts], ours]
+        kept = np.flatnonzero(kinds != SAME)
         return Listed(listed.lines[at[kept]], starts[kept], ends[kept], ours[kept]), kinds[kept]
 
     def _past_gaps(self, cols: Array) -> Array:
@@ -185,12 +181,12 @@ class Baseline:
         """Gaps beyond a row's ends, and residues beyond the reference's, are no changes."""
         listed = self._rebased(rows) if isinstance(rows, Runs) else self._departures(rows)
         runs, kinds = self._changed(listed)
-        gaps, inserted = self._ranges(runs, kinds == _DELETION), kinds == _INSERTION
+        gaps, inserted = self._ranges(runs, kinds == DELETION), kinds == INSERTION
         low, high = self._sequenced(len(rows), gaps, Listed(*(part[inserted] for part in runs)))
         return Found(
-            self._substitutions(runs, kinds == _SUBSTITUTION),
+            self._substitutions(runs, kinds == SUBSTITUTION),
             gaps.only((low[gaps.lines] <= gaps.starts) & (gaps.starts < high[gaps.lines])),
             self._insertions(runs, inserted),
-            self._ranges(runs, kinds == _UNKNOWN),
+            self._ranges(runs, kinds == UNKNOWN),
             self._extents(low, high),
         )

@@ -63,10 +63,16 @@ class RaggedWriter:
 class Ragged:
     def __init__(self, data: Grid, offsets: Grid, store_name: str) -> None:
         self._data, self._offsets, self._store_name = data, offsets, store_name
+        self._held: Array | None = None
+
+    def hold_offsets(self) -> None:
+        """For texts that are few and long, and are read from all over."""
+        self._held = self._offsets.read()
 
     def joined(self, rows: Span) -> tuple[bytes, Array]:
         """The texts end to end, and the offsets between them."""
-        offsets = self._offsets.read(Span(rows.start, rows.end + 1))
+        edges = Span(rows.start, rows.end + 1)
+        offsets = self._offsets.read(edges) if self._held is None else self._held[edges.slice]
         first, last = int(offsets[0]), int(offsets[-1])
         if first < 0 or last > self._data.shape[0] or (offsets[1:] < offsets[:-1]).any():
             raise damaged(self._store_name, "its text offsets are out of order")

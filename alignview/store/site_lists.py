@@ -98,6 +98,7 @@ class SiteLists:
 
     def __init__(self, texts: Ragged, differences: Differences, height: int) -> None:
         self._texts, self._differences, self.height = texts, differences, height
+        texts.hold_offsets()
         self._strips = blocks_in(len(differences.guide), STRIP)
 
     def repays(self, rows: Array, strips: int, columns: int = 0) -> bool:

@@ -11,7 +11,7 @@ from alignview.sequences.reference import Consensus, Reference
 from alignview.store.pieces import groups
 from alignview.store.reader import Store
 from alignview.tiles import amino
-from alignview.tiles.content import Levels, _sequence
+from alignview.tiles.content import Levels, sequence_at
 
 #: A frame is translated so many columns at a time.
 FRAME_STRIP = 1 << 14
@@ -51,4 +51,4 @@ class Against:
     def sequence(self) -> Reference:
         if (codons := self.codons(np.zeros(1, np.int64))) is not None:
             return codons.reference
-        return Consensus(self.store) if self.row is None else _sequence(self.store, self.row)
+        return Consensus(self.store) if self.row is None else sequence_at(self.store, self.row)

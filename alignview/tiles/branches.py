@@ -6,14 +6,17 @@ import numpy as np
 
 from alignview.attachments.attached import load, require
 from alignview.attachments.trees.clades import clade_in
+from alignview.attachments.trees.pruning import pruned
 from alignview.core.errors import AlignviewError
 from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.core.spec import Part, short_id
+from alignview.rulebook import RULEBOOK
 from alignview.runtime.memory import kept
 from alignview.store.packed_text import PackedTexts
 from alignview.store.packs import Pack
 from alignview.store.reader import Matrix
+from alignview.views.making import make_view
 from alignview.views.view import View
 
 #: Zoomed out, depth is rounded to so many steps.
@@ -35,16 +38,8 @@ def _laid_out(matrix: Matrix, tree: Pack) -> Pack:
     arrays = tree.arrays
     ranks = arrays["ranks"][matrix.store_rows(np.arange(matrix.shape[0]))]
     ranks = ranks[ranks < len(arrays["tips"])]
-    tips = arrays["tips"][ranks]
-    forks = np.minimum.reduceat(np.r_[arrays["forks"], 0], ranks)[:-1] if len(ranks) else ranks
-    forks = np.where(ranks[1:] == ranks[:-1], tips[1:], forks)
-    inner = np.unique(forks)
-    nodes = np.r_[inner, tips]
-    starts = np.r_[np.searchsorted(ranks, arrays["first"][inner]), np.arange(len(tips))]
-    ends = np.r_[np.searchsorted(ranks, arrays["last"][inner]), np.arange(len(tips)) + 1]
-    # A clade's parent is the deeper of the forks just above and just below it.
-    around = np.r_[-1, forks, -1]
-    parents = np.maximum(around[starts], around[ends])
+    nodes, starts, ends, parents = pruned(tree, ranks)
+    inner, tips = np.split(nodes, [len(nodes) - len(ranks)])
     depths = arrays["depths"]
     low = depths[nodes].min() if len(nodes) else 0
     # One sequence full of errors would otherwise squeeze all the others against the root.
@@ -161,11 +156,15 @@ def clade_at(matrix: Matrix, row: int, depth: float) -> dict[str, Any]:
 
 
 def collapsed(matrix: Matrix) -> list[dict[str, int]]:
-    """The row that stands for each collapsed clade, and how many of the store's rows that has."""
+    """The row that stands for each collapsed clade, and how many rows that has in the view."""
     found = []
-    if isinstance(matrix, View):
+    if isinstance(matrix, View) and "collapse" in matrix.spec:
+        filters = matrix.spec.get("filter")
+        passing = (
+            make_view(RULEBOOK, matrix.base, {"filter": filters}).rows if filters else slice(None)
+        )
         for at, part in enumerate(Part(matrix.spec, "").parts("collapse", 1000)):
             inside = clade_in(matrix.base, part)()
             for row in np.flatnonzero(inside[matrix.rows])[:1].tolist():
-                found.append({"row": row, "rows": int(inside.sum()), "entry": at})
+                found.append({"row": row, "rows": int(inside[passing].sum()), "entry": at})
     return found

@@ -33,12 +33,12 @@ Content = tuple[dict[str, Any], bytes]
 Levels = tuple[int, ...]
 
 
-def _json(value: object) -> Content:
+def as_json(value: object) -> Content:
     text = json.dumps(value, separators=(",", ":"), allow_nan=False)
     return {"type": "json"}, deflate(text.encode())
 
 
-def _array(values: Array) -> Content:
+def as_array(values: Array) -> Content:
     return {"type": values.dtype.name, "shape": values.shape}, deflate(values)
 
 
@@ -63,28 +63,28 @@ def cells(matrix: Matrix, _: Levels, box: Box) -> Content:
     height, width = matrix.tile_shape
     if packed := matrix.packed_tile(box.rows.start // height, box.cols.start // width):
         return {"type": "uint8", "shape": matrix.tile_shape}, packed
-    return _array(matrix.cells(box.rows, box.cols))
+    return as_array(matrix.cells(box.rows, box.cols))
 
 
 def overview(matrix: Matrix, level: Levels, box: Box) -> Content:
     """A third level is the reference."""
-    reference = _sequence(matrix.base, level[2]) if len(level) > 2 else None
-    return _array(overviews.overview(matrix, (level[0], level[1]), box, reference))
+    reference = sequence_at(matrix.base, level[2]) if len(level) > 2 else None
+    return as_array(overviews.overview(matrix, (level[0], level[1]), box, reference))
 
 
 def names(matrix: Matrix, level: Levels, box: Box) -> Content:
     rows = np.arange(box.rows.start, box.rows.end, 1 << level[0])
     pairs = [[text[:LONGEST_TEXT] for text in split_header(h)] for h in matrix.header_texts(rows)]
     listed = {"names": [pair[0] for pair in pairs], "descriptions": [pair[1] for pair in pairs]}
-    return _json(listed | {"rows": matrix.store_rows(rows).tolist()})
+    return as_json(listed | {"rows": matrix.store_rows(rows).tolist()})
 
 
 def columns(matrix: Matrix, _: Levels, box: Box) -> Content:
-    return _json(stats_as_lists(matrix.stats(box.cols)) | {"tracks": matrix.tracks(box.cols)})
+    return as_json(stats_as_lists(matrix.stats(box.cols)) | {"tracks": matrix.tracks(box.cols)})
 
 
 def profile(matrix: Matrix, level: Levels, box: Box) -> Content:
-    return _array(matrix.profile(level[0], box.cols.in_blocks(factor(level[0]))))
+    return as_array(matrix.profile(level[0], box.cols.in_blocks(factor(level[0]))))
 
 
 def insertions(matrix: Matrix, _: Levels, box: Box) -> Content:
@@ -101,15 +101,15 @@ def insertions(matrix: Matrix, _: Levels, box: Box) -> Content:
                 if box.cols.start <= at < end
             ]
         )
-    return _json(lines)
+    return as_json(lines)
 
 
 def consensus(matrix: Matrix, level: Levels, box: Box) -> Content:
     stats = matrix.stats(box.cols)
-    return _json(consensus_of(stats, matrix.base.alphabet, level[0] / 100, bool(level[1])))
+    return as_json(consensus_of(stats, matrix.base.alphabet, level[0] / 100, bool(level[1])))
 
 
-def _sequence(store: Store, row: int) -> Numbered:
+def sequence_at(store: Store, row: int) -> Numbered:
     """The row after the last stands for the attached reference."""
     if found := reference_for(store, row if row < store.shape[0] else None):
         return found
@@ -117,9 +117,9 @@ def _sequence(store: Store, row: int) -> Numbered:
 
 
 def row(matrix: Matrix, level: Levels, box: Box) -> Content:
-    sequence = _sequence(matrix.base, level[0])
+    sequence = sequence_at(matrix.base, level[0])
     [text] = _texts(sequence.cells(matrix.store_cols(box.cols.indices))[None])
-    return _json({"residues": text, "name": sequence.name[:LONGEST_TEXT]})
+    return as_json({"residues": text, "name": sequence.name[:LONGEST_TEXT]})
 
 
 def column_numbers(matrix: Matrix, level: Levels, box: Box) -> Content:
@@ -127,15 +127,15 @@ def column_numbers(matrix: Matrix, level: Levels, box: Box) -> Content:
     cols = matrix.store_cols(np.arange(box.cols.start, box.cols.end, factor(level[1])))
     lines = [cols + 1]
     if level[0]:
-        own = _sequence(matrix.base, level[0] - 1).numbering
+        own = sequence_at(matrix.base, level[0] - 1).numbering
         lines += [own.positions(cols), own.is_residue(cols)]
-    return _array(np.array(lines, np.float64))
+    return as_array(np.array(lines, np.float64))
 
 
 def marks(matrix: Matrix, level: Levels, box: Box) -> Content:
     """Whether any row of each block is in a selection."""
     chosen = selections.load(matrix.base, str(level[0]))[matrix.store_rows(box.rows.indices)]
-    return _array(
+    return as_array(
         np.logical_or.reduceat(chosen, range(0, len(chosen), 1 << level[1])).view(np.uint8)
     )
 
@@ -153,7 +153,7 @@ def field(matrix: Matrix, level: Levels, box: Box) -> Content:
         listed["groups"] = [
             groups.described(at)["value"] or "undated" for at in groups.of_rows(rows).tolist()
         ]
-    return _json(listed)
+    return as_json(listed)
 
 
 def group(matrix: Matrix, level: Levels, box: Box) -> Content:
@@ -161,24 +161,24 @@ def group(matrix: Matrix, level: Levels, box: Box) -> Content:
     store, other = matrix.base, open_view(RULEBOOK, matrix.base, str(level[0]))
     counts = other.store_counts(matrix.store_cols(box.cols.indices))
     stats = column_stats(store.symbols, counts, max(1, other.shape[0]), store.alphabet)
-    return _json(stats_as_lists(stats) | {"rows": other.shape[0]})
+    return as_json(stats_as_lists(stats) | {"rows": other.shape[0]})
 
 
 def tree(matrix: Matrix, level: Levels, box: Box) -> Content:
-    return _json(branches.lines_in(matrix, box.rows, 1 << level[0]))
+    return as_json(branches.lines_in(matrix, box.rows, 1 << level[0]))
 
 
 def features(matrix: Matrix, level: Levels, box: Box) -> Content:
     which = partitions if level[0] else genes
-    return _json(which(matrix.base).within(matrix, box.cols))
+    return as_json(which(matrix.base).within(matrix, box.cols))
 
 
 def values(matrix: Matrix, level: Levels, box: Box) -> Content:
     pack, count = require(matrix.base, "tracks"), len(box.cols.in_blocks(factor(level[1])))
-    return _array(tracks.extremes(pack, level[0], matrix, box.cols, factor(level[1]), count))
+    return as_array(tracks.extremes(pack, level[0], matrix, box.cols, factor(level[1]), count))
 
 
 def amino(matrix: Matrix, level: Levels, box: Box) -> Content:
     """The key's levels are the frame or feature, the reference plus 1, and the code or 0."""
     reference = level[1] - 1 if 0 < level[1] <= matrix.base.shape[0] else None
-    return _json(amino_tiles.content(matrix, level[0], reference, level[2] or None, box))
+    return as_json(amino_tiles.content(matrix, level[0], reference, level[2] or None, box))

@@ -46,6 +46,7 @@ def _attached(matrix: Matrix) -> dict[str, Any]:
             genes(store).lanes if "annotations" in sound else 0,
             partitions(store).lanes,
         ],
+        "proteins": len(genes(store).proteins) if "annotations" in sound else 0,
         "values": tracks.about["tracks"] if tracks else [],
     }
 

@@ -13,7 +13,7 @@ from alignview.store.levels import factor
 from alignview.store.reader import Matrix
 from alignview.tiles import amino
 from alignview.tiles.against import Against
-from alignview.tiles.content import LONGEST_TEXT, Content, Levels, _json
+from alignview.tiles.content import LONGEST_TEXT, Content, Levels, as_json
 
 #: 1, 2, 5, 10, 20 and so on. A number's rank is the place of the last that divides it.
 STEPS = np.outer(10 ** np.arange(12), [1, 2, 5]).reshape(-1)
@@ -81,4 +81,4 @@ def ticks(matrix: Matrix, against: Against, level: int, cols: Span) -> dict[str,
 
 
 def content(matrix: Matrix, levels: Levels, box: Box) -> Content:
-    return _json(ticks(matrix, Against.named(matrix.base, levels[1:]), levels[0], box.cols))
+    return as_json(ticks(matrix, Against.named(matrix.base, levels[1:]), levels[0], box.cols))

@@ -14,6 +14,10 @@ import { baselineText, count, queryRule, scope, showSite } from "./asking.js";
 
 const SHOWN_AROUND = 30;
 
+/** Before, in and after a range of code points. @param {string} text @param {number[]} range */
+const partsOf = (text, [start, end]) =>
+  [[0, start], [start, end], [end]].map((ends) => [...text].slice(...ends).join(""));
+
 /** The URL's `query` is the one that is answered, anew for each view and reference. */
 export class AnswerBar {
   element = el("div", { class: "answer", role: "status", "aria-label": "Answer", hidden: true });
@@ -52,11 +56,25 @@ export class AnswerBar {
 
   /** Answer a text and go to its first site, or throw. @param {string} text */
   async ask(text) {
-    const answer = await this.#count(text);
+    const answer = await this.#count(text).catch((error) => this.#settle(text, error));
     this.#key = this.#keyOf(answer.query);
     this.#bench.viewer.state.set({ query: answer.query });
     this.#show(answer);
     if (answer.sites.length) showSite(this.#bench, answer.sites[0]);
+  }
+
+  /** Of several genes that fit, take the only one in which a row has the change. @param {string} text @param {unknown} error */
+  async #settle(text, error) {
+    if (!(error instanceof ApiError && error.body.ambiguous)) throw error;
+    /** @type {Mistake} */
+    const { at, fixes } = error.body;
+    const answers = await count(this.#bench, fixes, {}, this.#stopper);
+    const carried = answers.filter(({ groups }) => groups[0].matches);
+    if (carried.length !== 1) throw error;
+    const [before, wrong, after] = partsOf(text, at);
+    const [{ query }] = carried;
+    this.#bench.viewer.notices.flash(`${wrong} fits several genes, but rows have only ${query}.`);
+    return this.#count(before + query + after);
   }
 
   clear() {
@@ -89,11 +107,8 @@ export class AnswerBar {
   }
 
   /** @param {string} text @param {Mistake} mistake @param {string} kind */
-  #pointAt(text, { at: [start, end], cause, fixes }, kind) {
-    // The server counts code points.
-    const [before, wrong, after] = [[0, start], [start, end], [end]].map((ends) =>
-      [...text].slice(...ends).join(""),
-    );
+  #pointAt(text, { at, cause, fixes }, kind) {
+    const [before, wrong, after] = partsOf(text, at);
     const retry = (/** @type {string} */ fixed) =>
       this.ask(fixed).catch((error) => this.refuse(fixed, error));
     return [

@@ -15,7 +15,7 @@ const TERM =
 
 /** @param {Workbench} bench @param {string} typed All before the caret. @param {AbortSignal} signal @returns {Promise<Offer[]>} */
 async function offersFor({ viewer, stage }, typed, signal) {
-  const { fields, lanes, alphabet } = stage.scene.layout;
+  const { fields, proteins, alphabet } = stage.scene.layout;
   const term = (typed.length < 2000 && TERM.exec(typed)?.[1]) || "";
   const [, name, value] = /^["']?(.+?)["']?\s*!?=\s*(.*)$/.exec(term) ?? [];
   const field = fields.find((about) => about.name.toLowerCase() === name?.toLowerCase());
@@ -37,7 +37,7 @@ async function offersFor({ viewer, stage }, typed, signal) {
     name.toLowerCase().startsWith(term.toLowerCase());
   /** @type {{ features: import("../types.js").Feature[] }} */
   const { features } =
-    lanes[0] && alphabet !== "protein"
+    proteins && alphabet !== "protein"
       ? await viewer.api.json("/features", { name: term, limit: 100 }, { signal })
       : { features: [] };
   const genes = features.filter((each) => each.protein && begins(each));

@@ -2,6 +2,7 @@
 
 import { ApiError, isAbort, messageOf } from "../client/api.js";
 import { el, fill, iconButton } from "../core/dom.js";
+import { legend } from "../panels/legend.js";
 import { scope } from "./asking.js";
 import { compareTab } from "./panel/compare.js";
 import { Settings } from "./panel/settings.js";
@@ -32,6 +33,8 @@ export class Panel {
   #buttons;
   #controls = el("div", { class: "controls" });
   #content = el("div", { class: "content", role: "tabpanel" });
+  /** For when the side panel, which has it too, has given way. */
+  #key = el("details", { open: innerHeight >= 800 });
   /** @type {Painter} */
   #painter = () => [];
   #asked = "";
@@ -42,7 +45,7 @@ export class Panel {
   /** @param {Workbench} bench */
   constructor(bench) {
     this.#bench = bench;
-    const { viewer, side } = bench;
+    const { viewer, side, stage } = bench;
     const settings = new Settings(bench);
     this.#settings = settings;
     this.#tabs = {
@@ -67,7 +70,10 @@ export class Panel {
       ),
       this.#controls,
       this.#content,
+      this.#key,
     );
+    this.#key.append(el("summary", {}, "Key to the alignment"), legend(stage));
+    stage.request();
     side.element.before(this.element);
     const observer = new ResizeObserver(() => this.#paint());
     observer.observe(this.#content);
@@ -79,6 +85,7 @@ export class Panel {
     const name = viewer.state.get("mutations") || (viewer.state.get("compare") && "compare");
     const tab = Object.hasOwn(this.#tabs, name) ? this.#tabs[name] : this.#tabs.table;
     this.element.hidden = !name;
+    this.#key.hidden = !this.#bench.side.element.hidden;
     this.#settings.follow();
     for (const each of Object.values(this.#tabs)) each.follow?.();
     const key =

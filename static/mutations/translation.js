@@ -9,6 +9,7 @@ import { referenceRow } from "../stage/numbering.js";
 import { codonsLayer } from "../stage/ticks.js";
 import { codonRuler } from "../tracks/ruler.js";
 import { aminoLayer, describeAmino, FRAMES, paintAmino, translationOf } from "./amino_acids.js";
+import { choose } from "./asking.js";
 import { goToColumn } from "./row_tab.js";
 
 /**
@@ -213,7 +214,11 @@ export class Genes {
             {
               type: "button",
               class: "line",
-              onclick: () => goToColumn(bench, col_start, col_end - col_start),
+              // A query knows neither a silent change nor another genetic code.
+              onclick: () =>
+                silent || query.code
+                  ? goToColumn(bench, col_start, col_end - col_start)
+                  : choose(bench, { name, col_start, col_end }),
             },
             el("code", {}, name),
             el("small", {}, counted(rows, "row")),

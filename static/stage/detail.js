@@ -146,7 +146,8 @@ export class Detail {
 
   /** @param {string | null} name A reference's, or null for the store's consensus. */
   inWords(name) {
-    if (name !== null) return `the reference ${name}`.trim();
+    if (name !== null)
+      return /^(ref(erence)?)?$/i.test(name) ? "the reference" : `the reference ${name}`;
     return this.filtered ? "the consensus of the whole alignment" : "the consensus";
   }
 }

@@ -1,4 +1,5 @@
 import re
+from itertools import pairwise
 
 from playwright.sync_api import expect
 
@@ -63,7 +64,7 @@ def test_files_are_dropped_and_clades_and_groups_are_used(view, write):
     assert [tuple(strip[18 * row + 9, 3]) for row in (1, 2)] == [(230, 159, 0), (0, 114, 178)]
     # A link may name the two sets by a field and its values.
     page.evaluate("location.hash += '&compare=kind%09x%09'")
-    expect(page.locator(".mutations tbody tr")).to_have_text(["C2A100%20%01.00"])
+    expect(page.locator(".mutations tbody tr")).to_have_text(["C2A100%0%1.00"])
     expect(page.get_by_role("img", name="Logo of x (2)")).to_be_visible()
     screen.click("Close the mutations")
     tree.click(position={"x": 100, "y": 90})
@@ -110,7 +111,7 @@ def test_the_page_offers_rows_when_it_is_unclear_where_genes_go(view, write):
     expect(page.get_by_role("tabpanel", name="Context")).to_contain_text("against s1")
 
 
-def test_the_references_last_number_keeps_clear_of_the_one_before(view):
+def test_the_references_numbers_keep_clear_of_one_another(view):
     screen = view(
         ["ACGT" * 49_302] * 2, "--reference", "s0", viewport={"width": 1280, "height": 720}
     )
@@ -119,13 +120,14 @@ def test_the_references_last_number_keeps_clear_of_the_one_before(view):
         const pens = CanvasRenderingContext2D.prototype, { fillText } = pens;
         window.written = {};
         pens.fillText = function (text, x, y) {
-            written[text] = [x, x + this.measureText(text).width];
+            if (this.canvas.ariaLabel === "Reference position")
+                written[text] = [x, x + this.measureText(text).width];
             fillText.call(this, text, x, y);
         };
         }"""
     )
     screen.press(*"-" * 24)
     screen.page.evaluate("written = {}")
-    screen.until("(stage.refresh(), written['180,225'])")
-    written = screen.page.evaluate("written")
-    assert "196,609" not in written or written["196,609"][0] - written["180,225"][1] >= 6
+    screen.until("(stage.refresh(), written['100,000'])")
+    edges = sorted(screen.page.evaluate("written").values())
+    assert all(right[0] - left[1] >= 6 for left, right in pairwise(edges))

@@ -6,8 +6,9 @@ import pytest
 from alignview.mutations.amino_acids import compare
 from alignview.mutations.codons import of_feature
 from alignview.store import differencing, pieces
+from alignview.store.reader import Store
 from alignview.tiles import against
-from alignview.tiles.changes import naming, residues
+from alignview.tiles.changes import residues
 from alignview.tiles.kinds import Layer, frame
 from alignview.tiles.layout import layout
 from tests.helpers.annotating import REF, gff
@@ -176,7 +177,7 @@ def test_each_mark_is_named_as_the_rows_details_name_it(load, path, reference):
             assert marks[1, row, block] or "substitution" not in real
 
 
-def test_a_crowded_block_says_that_it_has_more(load, monkeypatch):
+def test_a_crowded_block_says_that_it_has_more(load):
     alignment = load(["A" * 2000, "A" * 2000, "C" * 20 + "A" * 1970 + "C" + "A" * 9])
     assert tile(alignment, "changes/2/1/0/0/0/0")[:, 2, 0].tolist() == [0, ord("C"), ord("C")]
     found = tile(alignment, "named/2/1/0/0/2/0")
@@ -185,8 +186,16 @@ def test_a_crowded_block_says_that_it_has_more(load, monkeypatch):
         "changes": [["A1991C", "substitution"]],
         "more": False,
     }
-    monkeypatch.setattr(naming, "MOST_CHANGES", 10)
-    assert tile(alignment, "named/2/2/0/0/2/124") == {"changes": [], "more": True}
+
+
+def test_a_name_is_whole_and_reads_no_further_than_its_change(load, monkeypatch):
+    alignment = load(["A" * 900_000, "A" * 5000 + "-" * 3000 + "A" * 891_999 + "-"], alphabet="dna")
+    tile(alignment, "named/2/1/0/0/0/0")
+    spans, read = [], Store.row
+    monkeypatch.setattr(Store, "row", lambda *given: spans.append(given[2]) or read(*given))
+    assert tile(alignment, "named/2/1/0/0/1/400")["changes"] == [["del5001-8000", "deletion"]]
+    assert max(map(len, spans)) < 10_000
+    assert tile(alignment, "named/2/1/0/0/1/56249")["changes"] == [["del900000", "unsequenced"]]
 
 
 def test_diverse_rows_are_marked_only_in_narrow_blocks(load):

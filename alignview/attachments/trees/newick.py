@@ -9,7 +9,7 @@ import numpy as np
 
 from alignview.attachments.attached import AttachOptions, match_report
 from alignview.attachments.name_matching import NameIndex
-from alignview.core.errors import AlignviewError, quoted
+from alignview.core.errors import AlignviewError, counted, quoted
 from alignview.formats.reading import Reading
 from alignview.runtime import progress
 from alignview.store.packed_text import pack_texts
@@ -164,6 +164,8 @@ def read(store: Store, blocks: Iterator[str], reading: Reading, _: AttachOptions
             "Check that the tree is for this alignment."
         )
 
+    if negative := sum(length < 0 for length in tree.lengths):
+        reading.findings.warn(f"Taken as 0: {counted(negative, 'negative branch length')}.")
     # Parents come before their children, so one pass down and one pass up are enough.
     depths = (
         [max(0.0, length) for length in tree.lengths] if tree.measured else [1.0] * len(parents)

@@ -20,7 +20,7 @@ from alignview.mutations.queries.criteria import (
     pattern_of,
 )
 from alignview.mutations.queries.fields import nearest
-from alignview.mutations.queries.syntax import QueryError, Words, spelt
+from alignview.mutations.queries.syntax import AmbiguityError, QueryError, Words, spelt
 from alignview.runtime.limits import Limits, variable
 
 _GENE, _NUMBER = r"(?:(?P<gene>.+?)\s*:\s*)", r"(?P<number>[0-9]{1,15})"
@@ -130,9 +130,9 @@ class Namer:
             return self._in_columns(was, number, now)
         if len(fitting := self._fitting(was, number, now)) == 1:
             return fitting[0]
-        if names := [each.name for each in fitting]:
-            listed = ", ".join(names[:MOST_FIXES])
-            raise self._fault(f"{len(names):,} genes fit. Name one, as in {listed}.", names)
+        if names := [spelt(each.name) for each in fitting[:MOST_FIXES]]:
+            cause = f"{len(fitting):,} genes fit. Name one, as in {' or '.join(names)}."
+            raise AmbiguityError(cause, self._words, names)
         odd = min(set(was + now) - set("ACGTU.-"))
         if not self._proteins:
             raise self._fault(

@@ -44,6 +44,14 @@ class QueryError(AlignviewError):
         return {"at": [self.words.start, self.words.end], "cause": self.cause, "fixes": self.fixes}
 
 
+class AmbiguityError(QueryError):
+    """Each of the fixes is a sound reading."""
+
+    @property
+    def details(self) -> dict[str, object]:
+        return super().details | {"ambiguous": True}
+
+
 @dataclass(frozen=True, slots=True)
 class Term:
     """A mutation; or a field, with a relation to a value."""

@@ -70,7 +70,5 @@ def codon_events(
 
 def coding_columns(codons: Codons, cols: Array) -> Array:
     """Which columns lie in the codons' stretches: with their insertions, without their introns."""
-    sizes = np.array([len(span) for span, _ in codons.stretches])
-    ends = np.stack([np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1])
-    low, high = np.sort(np.sort(codons.cols.reshape(-1)[ends], axis=0), axis=1)
+    low, high = np.sort([(own[0], own[-1]) for own, _ in codons.parts], axis=0).T
     return np.asarray(np.searchsorted(low, cols, "right") > np.searchsorted(high, cols))

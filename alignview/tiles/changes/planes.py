@@ -13,7 +13,7 @@ from alignview.tiles.against import Against
 from alignview.tiles.changes.codons import coding_columns, codon_events
 from alignview.tiles.changes.events import Events
 from alignview.tiles.changes.residues import residue_events
-from alignview.tiles.content import Content, Levels, _array
+from alignview.tiles.content import Content, Levels, as_array
 
 #: A tile of a coarser level would be a scan of its own; and so would one of cells, sooner.
 TOP_LEVEL, TOP_LEVEL_OF_CELLS = 7, 4
@@ -68,4 +68,4 @@ def planes_of(matrix: Matrix, against: Against, level: int, box: Box) -> Cells:
 
 
 def content(matrix: Matrix, levels: Levels, box: Box) -> Content:
-    return _array(planes_of(matrix, Against.named(matrix.base, levels[1:]), levels[0], box))
+    return as_array(planes_of(matrix, Against.named(matrix.base, levels[1:]), levels[0], box))

@@ -8,6 +8,7 @@ import numpy as np
 from alignview.core.residues import GAP, STANDARD, Array, Cells, canonical_table
 from alignview.core.runs import SYMBOLS, Runs, spread
 from alignview.core.spans import Span
+from alignview.mutations import kinds
 from alignview.mutations.ends import first_in_store, sequenced_to
 from alignview.runtime import progress
 from alignview.sequences.reference import Numbered, Reference
@@ -30,11 +31,14 @@ STRIP = 1 << 18
 def _symbols(alphabet: str) -> Cells:
     """By the reference's byte × 256 + the row's, as a row's details judge them."""
     ours = canonical_table(alphabet)
-    theirs, known = ours[:, None], np.isin(ours, list(STANDARD[alphabet].encode()))
-    tests = [(ours == GAP) & (theirs == GAP), ours == theirs, ours == GAP, theirs == GAP, ~known]
-    substituted = ours * known[:, None].astype(int)
-    found = np.select(tests, [_NEITHER, 0, DELETION, INSERTION, UNKNOWN], substituted)
-    return found.astype(np.uint8).reshape(-1)
+    found = kinds.kinds_table(alphabet)
+    tests = [(ours == GAP) & (ours[:, None] == GAP)]
+    tests += [
+        found == kind
+        for kind in (kinds.SUBSTITUTION, kinds.DELETION, kinds.INSERTION, kinds.UNKNOWN)
+    ]
+    symbols = np.select(tests, [_NEITHER, ours.astype(int), DELETION, INSERTION, UNKNOWN])
+    return symbols.astype(np.uint8).reshape(-1)
 
 
 def _turns(runs: Runs, theirs: Cells, alphabet: str, cuts: Array) -> Array:

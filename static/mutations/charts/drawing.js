@@ -19,8 +19,16 @@ import { counted, percent, whole } from "../../core/numbers.js";
  */
 
 export const FONT = 11;
-/** About a character's width. */
-export const LETTER = 6.3;
+
+const ruler = /** @type {CanvasRenderingContext2D} */ (
+  document.createElement("canvas").getContext("2d")
+);
+
+/** That of the widest. @param {Look} look @param {string[]} texts */
+export function widthOf(look, texts, weight = 400) {
+  ruler.font = `${weight} ${FONT}px ${look.sans}`;
+  return Math.ceil(Math.max(...texts.map((words) => ruler.measureText(words).width)));
+}
 
 /** @param {string} tag @param {Record<string, string | number>} attributes @param {...(Node | string | false | null)} children */
 export function shape(tag, attributes, ...children) {
@@ -43,15 +51,17 @@ export const box = (x, y, width, height, fill) => shape("rect", { x, y, width, h
 export const text = (x, y, words, fill, anchor = "start") =>
   shape("text", { x, y: y + 0.35 * FONT, fill, "text-anchor": anchor }, words);
 
-/** @param {string} words @param {number} room */
-export function fitted(words, room) {
-  const [letters, most] = [[...words], Math.max(2, Math.floor(room / LETTER))];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : words;
+/** @param {Look} look @param {string} words @param {number} room */
+export function fitted(look, words, room, weight = 400) {
+  if (widthOf(look, [words], weight) <= room) return words;
+  const letters = [...words].slice(0, 200);
+  while (letters.length && widthOf(look, [`${letters.join("")}…`], weight) > room) letters.pop();
+  return `${letters.join("")}…`;
 }
 
 /** With a title, in the top 24 pixels. @param {Look} look @param {string} title @param {number} width @param {number} height @param {(Node | false)[]} parts */
 export function sheet(look, title, width, height, parts) {
-  const heading = text(0, 10, fitted(title, width), look.ink);
+  const heading = text(0, 10, fitted(look, title, width, 600), look.ink);
   heading.setAttribute("font-weight", "600");
   const size = { width, height, viewBox: `0 0 ${width} ${height}`, "aria-label": title };
   const font = { "font-family": look.sans, "font-size": FONT };

@@ -1,7 +1,7 @@
 /** The shares of several mutations against time or a category. */
 
 import { css } from "../../core/colour.js";
-import { box, fitted, groupName, groupText, LETTER, shape, sheet, text } from "./drawing.js";
+import { box, fitted, groupName, groupText, shape, sheet, text, widthOf } from "./drawing.js";
 import { timeAxis, timeSlots } from "./timeline.js";
 
 /**
@@ -19,10 +19,15 @@ const colour = (look, share) => css(look.entropyRamp[Math.round(255 * share)]);
 
 /** @param {Look} look @param {Slot[]} slots @param {number} y */
 function uprightLabels(look, slots, y) {
-  return slots.map(({ group, from, to }) => {
-    const label = text(0, 0, fitted(groupName(group), LONGEST_LABEL), look.muted, "end");
+  const parts = slots.map(({ group, from, to }) => {
+    const label = text(0, 0, fitted(look, groupName(group), LONGEST_LABEL), look.muted, "end");
     return shape("g", { transform: `translate(${(from + to) / 2} ${y + 5}) rotate(-90)` }, label);
   });
+  const longest = widthOf(
+    look,
+    slots.map(({ group }) => groupName(group)),
+  );
+  return { parts, height: 8 + Math.min(LONGEST_LABEL, longest) };
 }
 
 /** @param {Look} look */
@@ -41,14 +46,21 @@ function key(look) {
 export function heatMap(look, title, lines, width) {
   const [{ groups }] = lines;
   const left =
-    8 + Math.min(0.35 * width, LETTER * Math.max(...lines.map(({ name }) => name.length + 1)));
+    8 +
+    Math.min(
+      0.35 * width,
+      widthOf(
+        look,
+        lines.map(({ name }) => name),
+      ),
+    );
   const [bottom, size] = [TOP + LINE * lines.length, (width - left) / groups.length];
   const dated = groups[0].first_day ? timeSlots(groups, left, width) : null;
   const slots =
     dated ??
     groups.map((group, at) => ({ group, from: left + at * size, to: left + (at + 1) * size }));
   const labels = lines.map(({ name }, at) =>
-    text(left - 6, TOP + (at + 0.5) * LINE, fitted(name, left), look.ink, "end"),
+    text(left - 6, TOP + (at + 0.5) * LINE, fitted(look, name, left - 6), look.ink, "end"),
   );
   const cells = lines.flatMap((line, row) =>
     slots.map(({ from, to }, at) => {
@@ -59,14 +71,14 @@ export function heatMap(look, title, lines, width) {
       );
     }),
   );
-  const below = dated
-    ? 24
-    : 8 + Math.min(LONGEST_LABEL, LETTER * Math.max(...groups.map((g) => groupName(g).length + 1)));
-  const element = sheet(look, title, width, bottom + below, [
+  const axis = dated
+    ? timeAxis(look, dated, [TOP, bottom], width)
+    : uprightLabels(look, slots, bottom);
+  const element = sheet(look, title, width, bottom + axis.height, [
     ...key(look),
     ...labels,
     ...cells,
-    ...(dated ? timeAxis(look, dated, bottom, width) : uprightLabels(look, slots, bottom)),
+    ...axis.parts,
   ]);
   /** @param {Group} group @param {number} y */
   const describe = (group, y) => {

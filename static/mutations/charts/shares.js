@@ -1,7 +1,7 @@
 /** A query's share over time, and in each category. */
 
 import { percent, whole } from "../../core/numbers.js";
-import { box, fitted, groupName, LETTER, shape, shareTicks, sheet, text } from "./drawing.js";
+import { box, fitted, groupName, shape, shareTicks, sheet, text, widthOf } from "./drawing.js";
 import { timeAxis, timeSlots } from "./timeline.js";
 
 /**
@@ -41,7 +41,7 @@ function curve(look, run, y) {
 /** @param {Look} look @param {string} title @param {Group[]} groups Dated ones. @param {number} width @returns {Chart} */
 export function timeChart(look, title, groups, width) {
   const most = groups.reduce((found, { coverage }) => Math.max(found, coverage), 1);
-  const [left, top, bottom] = [Math.max(44, 8 + LETTER * whole(most).length), 50, 230];
+  const [left, top, bottom] = [Math.max(44, 8 + widthOf(look, [whole(most)])), 50, 230];
   const [countsTop, floor] = [bottom + 36, bottom + 96];
   const slots = timeSlots(groups, left, width - 4);
   // One bin of few rows has a wide interval, which must not flatten the others.
@@ -69,7 +69,8 @@ export function timeChart(look, title, groups, width) {
       );
     }),
   );
-  const element = sheet(look, title, width, floor + 24, [
+  const axis = timeAxis(look, slots, [top, floor], width);
+  const element = sheet(look, title, width, floor + axis.height, [
     text(0, 32, "Share of the rows that cover it, with a 95% Wilson interval", look.muted),
     ...ticks.flatMap((share) => [
       box(left, y(share) - 0.5, width - left, 1, look.line),
@@ -84,7 +85,7 @@ export function timeChart(look, title, groups, width) {
     text(left - 6, floor - 3, "0", look.muted, "end"),
     ...bars,
     box(left, floor, width - left, 1, look.line),
-    ...timeAxis(look, slots, floor, width),
+    ...axis.parts,
   ]);
   return { element, slots, axis: "x", across: [top, floor] };
 }
@@ -92,9 +93,8 @@ export function timeChart(look, title, groups, width) {
 /** @param {Look} look @param {string} title @param {Group[]} groups @param {number} width @returns {Chart} */
 export function barChart(look, title, groups, width) {
   const counts = groups.map(({ count, coverage }) => `${whole(count)} of ${whole(coverage)}`);
-  const room = (/** @type {string[]} */ texts) => LETTER * Math.max(...texts.map((t) => t.length));
-  const left = Math.min(0.33 * width, room(groups.map(groupName)) + 4) + 6;
-  const [right, top] = [width - room(counts) - 10, 64];
+  const left = Math.min(0.33 * width, widthOf(look, groups.map(groupName))) + 6;
+  const [right, top] = [width - widthOf(look, counts) - 10, 64];
   const ticks = shareTicks(Math.min(1, 1.5 * Math.max(...groups.map((g) => g.proportion ?? 0))));
   const x = (/** @type {number} */ share) =>
     left + Math.min(1, share / ticks[ticks.length - 1]) * (right - left);
@@ -109,7 +109,7 @@ export function barChart(look, title, groups, width) {
     const shaded = box(left, from + 3, group.count && Math.max(1, bar), BAR - 6, look.accent);
     shaded.setAttribute("fill-opacity", "0.6");
     return [
-      text(left - 6, middle, fitted(groupName(group), left - 6), look.ink, "end"),
+      text(left - 6, middle, fitted(look, groupName(group), left - 6), look.ink, "end"),
       shaded,
       group.coverage > 0 &&
         box(x(group.low), middle - 0.5, x(group.high) - x(group.low), 1, look.ink),

@@ -39,8 +39,8 @@ export class Settings {
 
   follow() {
     const { viewer, stage } = this.#bench;
-    const { fields, lanes, alphabet } = stage.scene.layout;
-    this.#kind.hidden = !lanes[0] || alphabet === "protein";
+    const { fields, proteins, alphabet } = stage.scene.layout;
+    this.#kind.hidden = !proteins || alphabet === "protein";
     this.#kind.value = viewer.state.get("kind") && "bases";
     setChoices(
       this.#field,

@@ -114,7 +114,7 @@ export function spreadTab(bench, settings) {
   };
 }
 
-/** The commonest that are not in nearly every row. A deletion counts once. @param {Mutation[]} mutations @param {number} least */
+/** Those that best divide the rows. The commonest would all be one lineage's. @param {Mutation[]} mutations @param {number} least */
 function leading(mutations, least) {
   const continues = (/** @type {Mutation} */ ours, /** @type {Mutation | undefined} */ last) =>
     [ours, last].every((each) => each?.name.endsWith("-") && each.count === ours.count) &&
@@ -125,11 +125,13 @@ function leading(mutations, least) {
   const bounds = varying.length
     ? `${percent(least)} to ${percent(1 - least)}`
     : `${percent(least)} or more`;
-  const which =
-    chosen.length > MOST_LEADING ? `The commonest of the ${whole(chosen.length)}` : "Those";
+  const minority = (/** @type {Mutation} */ { count, coverage }) =>
+    Math.min(count, coverage - count);
+  const which = chosen.length > MOST_LEADING ? `Of the ${whole(chosen.length)}` : "Those";
+  const cut = chosen.length > MOST_LEADING ? ", those that divide them most evenly" : "";
   return {
-    mutations: chosen.toSorted((a, b) => b.count - a.count).slice(0, MOST_LEADING),
-    note: `${which} that are in ${bounds} of the rows, and each deletion by its first position.`,
+    mutations: chosen.toSorted((a, b) => minority(b) - minority(a)).slice(0, MOST_LEADING),
+    note: `${which} in ${bounds} of the rows${cut}. A deletion goes by its first position.`,
   };
 }
 
