@@ -34,10 +34,10 @@ def prepared(release: Release, table: object) -> list[str]:
         )
     in_spike = [name for name in amino_acids if name.startswith("S:")]
     # From the two ends and the middle, so that no two share a strip.
-    return list(
+    return [
         " & ".join([*(names[at] for at in (0, len(names) // 2, -1)), FIELD])
         for names in (bases, in_spike)
-    )
+    ]
 
 
 def timed(release: Release, *question: str) -> float:

@@ -17,7 +17,7 @@ from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.export.differences import CELLS_AT_ONCE
 from alignview.export.fields import Fields
 from alignview.export.tables import as_text, tsv
-from alignview.mutations.codons import Codons, of_feature
+from alignview.mutations.codons import Codons, of_proteins
 from alignview.mutations.listed_amino_acids import amino_acid_changes
 from alignview.mutations.listed_residues import Baseline, Changes
 from alignview.mutations.reading import rows_as_runs, runs_of
@@ -37,8 +37,7 @@ PIECE_BYTES = 1 << 20
 def _proteins(block: Block) -> list[Codons]:
     store, found, example = block.matrix.base, [], ""
     cols = block.store_cols
-    for index in genes(store).proteins if store.alphabet != "protein" else []:
-        codons = of_feature(store, index, block.reference, None)
+    for codons in of_proteins(store, block.reference):
         if np.ptp(np.searchsorted(cols, [codons.hull.start, codons.hull.end])):
             # Commas part the changes.
             name = as_text(codons.name).replace(",", ";")

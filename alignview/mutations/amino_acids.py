@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alignview.attachments.genes.features import genes
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
-from alignview.mutations.codons import Codons, of_feature
+from alignview.mutations.codons import Codons, of_proteins
 from alignview.mutations.translation import (
     CHANGED,
     SAME,
@@ -129,8 +128,7 @@ def compare_singly(codons: Codons, at: Array, found: Array) -> Comparison:
 def row_changes(store: Store, row: int, reference: int | None) -> Iterator[dict[str, Any]]:
     """A row's changes in every protein, apart from the synonymous."""
     names = set()
-    for index in genes(store).proteins if store.alphabet != "protein" else []:
-        codons = of_feature(store, index, reference, None)
+    for codons in of_proteins(store, reference):
         found = compare(codons, codons.translate(np.array([row])))
         changed = np.flatnonzero(found.kinds[0] == CHANGED)
         changes = list(map(Change, *substitutions(codons, changed, found.letters[0, changed])))

@@ -1,5 +1,6 @@
 """The codons of a protein or of a frame, and reading rows' bases along them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -218,6 +219,11 @@ def of_feature(store: Store, what: str | int, reference: int | None, code: int |
     index = genes(store).meant_by(what) if isinstance(what, str) else what
     stamps = tuple(map(store.sidecar.stamp, ("annotations", "reference")))
     return _of_index(store, index, reference, code, stamps)
+
+
+def of_proteins(store: Store, reference: int | None) -> Iterator[Codons]:
+    for index in genes(store).proteins if store.alphabet != "protein" else []:
+        yield of_feature(store, index, reference, None)
 
 
 def of_frame(

@@ -7,14 +7,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from alignview.attachments.genes.features import genes
 from alignview.core.errors import AlignviewError
 from alignview.core.residues import GAP, STANDARD, Array
 from alignview.core.spans import Span
 from alignview.core.spec import Part, short_id
 from alignview.mutations import inserted
 from alignview.mutations.amino_acids import substitutions
-from alignview.mutations.codons import Codons, of_feature
+from alignview.mutations.codons import Codons, of_proteins
 from alignview.mutations.coverage import covering_counts
 from alignview.mutations.positions import Positions
 from alignview.mutations.tally import tallied
@@ -41,11 +40,8 @@ def _common(counts: Array, coverage: Array, least: float) -> Array:
     return np.asarray(((counts > 0) & (counts / np.maximum(coverage, 1) >= least)).any(axis=0))
 
 
-def _in_columns(
-    sides: Sequence[Matrix], positions: Positions, cols: Span, least: float
-) -> Iterator[Record]:
+def _in_columns(counts: Array, positions: Positions, cols: Span, least: float) -> Iterator[Record]:
     symbols = f"{STANDARD[positions.store.alphabet]}-"
-    counts = np.stack([covering_counts(side, cols) for side in sides])
     coverage, theirs = counts.sum(axis=1), positions.letters(cols.indices)
     codes = np.frombuffer(symbols.encode(), np.uint8)
     named = _common(counts, coverage[:, None], least) & (codes[:, None] != theirs)
@@ -58,9 +54,8 @@ def _in_columns(
 
 
 def _insertions(
-    sides: Sequence[Matrix], positions: Positions, cols: Span, least: float
+    sides: Sequence[Matrix], counts: Array, positions: Positions, cols: Span, least: float
 ) -> Iterator[Record]:
-    counts = np.stack([covering_counts(side, cols) for side in sides])
     flanks, coverage = inserted.places(positions, cols), counts.sum(axis=1)
     if not positions.store.insertions:
         # No insertion is commoner than all the residues in its columns.
@@ -83,8 +78,9 @@ def _of_residues(
     width = positions.store.shape[1]
     for cols in Span(0, width).pieces(STRIP):
         with progress.part(cols.start / width, cols.end / width):
-            found = list(_in_columns(sides, positions, cols, least))
-            found += _insertions(sides, positions, cols, least) if insertions else []
+            counts = np.stack([covering_counts(side, cols) for side in sides])
+            found = list(_in_columns(counts, positions, cols, least))
+            found += _insertions(sides, counts, positions, cols, least) if insertions else []
         yield from sorted(found, key=lambda record: record["col_start"])
 
 
@@ -114,22 +110,23 @@ def _in_protein(gene: Codons, tallies: list[Array], rows: Array, least: float) -
     return map(_record, names, starts, ends, *figures)
 
 
-def proteins_of(positions: Positions) -> list[Codons]:
-    store, found = positions.store, dict[str, Codons]()
-    for index in genes(store).proteins:
-        # In attachments of format 1, proteins may share a name.
-        if len(gene := of_feature(store, index, positions.row, None)):
-            found.setdefault(gene.name, gene)
+def _distinct(proteins: Iterator[Codons]) -> list[Codons]:
+    """In attachments of format 1, proteins may share a name."""
+    found: dict[str, Codons] = {}
+    for gene in filter(len, proteins):
+        found.setdefault(gene.name, gene)
     if not found:
         raise AlignviewError("Amino acids need genes, and none is attached. Attach annotations.")
     return list(found.values())
 
 
-def _of_proteins(sides: Sequence[Matrix], positions: Positions, least: float) -> Iterator[Record]:
-    store, proteins, tallies = positions.store, proteins_of(positions), []
+def _of_proteins(
+    sides: Sequence[Matrix], proteins: list[Codons], row: int | None, least: float
+) -> Iterator[Record]:
+    store, tallies = sides[0].base, []
     stamps = [store.sidecar.stamp(kind) for kind in ("annotations", "reference")]
     for at, side in enumerate(sides):
-        name = f"proteins_{short_id(f'{side.revision} {positions.row} {stamps}'.encode())}"
+        name = f"proteins_{short_id(f'{side.revision} {row} {stamps}'.encode())}"
         with progress.part(at / len(sides), (at + 1) / len(sides)):
             tallies.append(
                 store.sidecar.cache.array(name, partial(_tallies, side, proteins), side.size)
@@ -158,15 +155,16 @@ def mutations(
                 "One of the two sets has no rows. Choose sets that both have some."
             )
     in_genes, found = amino_acids and matrix.base.alphabet != "protein", []
+    proteins = _distinct(of_proteins(matrix.base, reference)) if in_genes else []
     for record in (
-        _of_proteins(sides, positions, least)
+        _of_proteins(sides, proteins, reference, least)
         if in_genes
         else _of_residues(sides, positions, least, insertions)
     ):
         found.append(record)
         if len(found) % 4096 == 0:
             check_records(len(found), "Raise the least proportion.")
-    sequences = [gene.reference for gene in proteins_of(positions)] if in_genes else []
+    sequences = [gene.reference for gene in proteins]
     return {
         "mutations": found,
         "against": list(dict.fromkeys(each.name for each in sequences or [positions.sequence])),

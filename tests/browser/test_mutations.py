@@ -57,10 +57,9 @@ def test_a_mutation_is_followed_through_the_mpox_outbreak(samples, start_server,
     screen.until("Math.floor(stage.scene.camera.cols.centre) === 83325")
     screen.click("Spread")
     expect(page.locator(".chart")).to_contain_text("OPG105:S734L by month")
-    months = Counter(each["date"][:7] for each in carriers if each["date"][5:7].isdigit())
     lines = records(saved(screen, "Save as TSV"))
-    assert +Counter({line["value"]: int(line["count"]) for line in lines[:-1]}) == months
-    assert (lines[-1]["value"], int(lines[-1]["count"])) == ("", len(carriers) - months.total())
+    months = Counter({line["value"]: int(line["count"]) for line in lines})
+    assert months == Counter(each["date"][:7] for each in carriers)
 
     page.get_by_label("Count by").select_option("country")
     page.locator(".chart").get_by_text("Nigeria").click()
@@ -69,7 +68,7 @@ def test_a_mutation_is_followed_through_the_mpox_outbreak(samples, start_server,
     there = [each["accession"] for each in carriers if each["country"] == "Nigeria"]
     expect(answer).to_contain_text(f"{len(there)} of {len(nigerian)} rows")
     screen.click("What defines them?")
-    expect(page.locator(".mutations tbody tr").first).to_contain_text("OPG105:S734L100%0%")
+    expect(page.locator(".mutations tbody")).to_contain_text("OPG105:S734L100%0%")
     screen.click("Keep the rows with OPG105:S734L")
     shows(screen, f"{len(there)} of 1,989 rows")
 

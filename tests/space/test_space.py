@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 from scipy.special import betainc
 
 from alignview import AlignviewError
-from alignview.space import pca, projection
+from alignview.core.spec import Part
+from alignview.space import colouring, pca, projection
 from tests.helpers.making import DNA, family, random_cells, slow_identity, texts
 
 
@@ -116,3 +117,13 @@ def test_focus_keeps_rows_like_any_focal_row_and_each_ones_nearest(load, client,
         )
         expected = {*np.flatnonzero(identities.max(axis=0) >= least).tolist(), *nearest, 50}
         assert view.store_rows().tolist() == sorted(expected)
+
+
+def test_the_legend_counts_the_views_rows(load):
+    view = load(["AA", "AC", "CC", "CC"]).view(filter=[{"by": "row", "in": [0, 1, 2]}])._matrix
+    for rule, rows in [
+        ({"by": "residue", "column": 1}, [2, 1]),
+        ({"by": "identity", "to": 0}, [1, 2]),
+    ]:
+        legend = colouring.shades(view, Part(rule, ""), np.arange(4))[1]
+        assert [entry["rows"] for entry in legend["entries"]] == rows

@@ -14,6 +14,7 @@ from alignview.store.differences import Differences
 from alignview.store.gather import gather
 from alignview.store.grid import Grid
 from alignview.store.reader import Store
+from tests.conftest import FIXTURES
 from tests.helpers.making import random_cells
 from tests.helpers.relatives import relatives
 
@@ -72,3 +73,13 @@ def test_lists_that_do_not_add_up_are_damage(listed, tmp_path):
         grid.put(grid.encode((0,), chunk))
     with pytest.raises(AlignviewError, match="damaged"):
         gather(Store(path), np.arange(100), np.array([5]))
+
+
+def test_stored_lists_stay_readable():
+    store, cells = Store(FIXTURES / "relatives_v2_sites.h5"), Store(FIXTURES / "relatives_v1.h5")
+    rows, cols = store.everything.rows, store.everything.cols
+    assert np.array_equal(
+        store.site_lists.cells(rows.indices, cols.indices), cells.cells(rows, cols)
+    )
+    firsts = gap_mask(cells.cells(rows, cols)).argmin(axis=1)
+    assert np.array_equal(store.site_lists.sequenced(rows.indices)[0], firsts)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from alignview.attachments.genes.features import genes
 from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import GAP, STANDARD, canonical
-from alignview.mutations.codons import Codons, of_feature
+from alignview.mutations.codons import Codons, of_feature, of_proteins
 from alignview.mutations.positions import Positions
 from alignview.mutations.queries.criteria import (
     InCodon,
@@ -215,11 +216,8 @@ class Namer:
         return InCodon(f"{gene.name}:{right}{number}{now}", gene, at, _letters(right, now))
 
     def _fitting(self, was: str, number: int, now: str) -> list[InCodon]:
-        found = {}
-        for index in self._proteins:
-            try:
-                gene = of_feature(self._store, index, self._positions.row, None)
-                found[gene.name] = self._in_gene(gene, was, number, now)
-            except QueryError:
-                continue
+        found: dict[str, InCodon] = {}
+        for gene in of_proteins(self._store, self._positions.row):
+            with suppress(QueryError):
+                found.setdefault(gene.name, self._in_gene(gene, was, number, now))
         return list(found.values())

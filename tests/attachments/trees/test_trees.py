@@ -117,3 +117,13 @@ def test_beast_comments_on_either_side_of_a_colon_are_read_as_in_dendropy(load, 
         sorted(node.distance_from_root() for node in tree.nodes() if node.parent_node), abs=1e-3
     )
     assert branches.clade_at(view._matrix, 0, 0.1)["label"] == "0.9"
+
+
+def test_a_collapsed_clade_counts_the_views_rows_and_a_negative_length_is_warned_of(client, upload):
+    root = upload(["A", "A", "C", "C"])
+    report = client.post(f"{root}/attachments?name=t", data="((s0:1,s1:-1,s2:1):1,s3:1);").json
+    assert "Taken as 0: 1 negative branch length." in report["warnings"]
+    for filters, rows in [([], 3), ([{"by": "residue", "column": 0, "in": "A"}], 2)]:
+        spec = {"collapse": [{"of": [0, 2]}], "filter": filters}
+        view = client.post(f"{root}/views", json=spec).json["id"]
+        assert client.get(f"{root}/layout?view={view}").json["tree"]["collapsed"][0]["rows"] == rows
