@@ -3,8 +3,9 @@
 import io
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -20,6 +21,7 @@ from alignview.core.options import ExportOptions
 from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, Cells, ColumnStats, consensus_of
 from alignview.core.spans import Box, Span
+from alignview.core.spec import canonical
 from alignview.mutations import amino_acids, comparison, row_changes, table
 from alignview.mutations.codons import of_feature, of_frame
 from alignview.mutations.queries.prevalence import prevalence
@@ -51,7 +53,7 @@ def _span(axis: str, wanted: slice | None, limit: int) -> Span:
 
 
 def _row(what: str, row: int, count: int) -> int:
-    if not 0 <= row < count:
+    if not isinstance(row, Real) or not 0 <= row < count:
         raise AlignviewError(f"The {what} must be from 0 to {count - 1}, not {row}.")
     return int(row)
 
@@ -111,6 +113,10 @@ class Alignment:
     def warnings(self) -> list[str]:
         """What the import had to say about the file."""
         return list(self._store.warnings)
+
+    def _warn(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            warnings.warn(f"{self.name}: {text}", stacklevel=3)
 
     def _box(self, rows: slice | None, cols: slice | None) -> Box:
         return Box(_span("rows", rows, self.shape[0]), _span("cols", cols, self.shape[1]))
@@ -193,15 +199,15 @@ class Alignment:
         """
         options = ExportOptions(format, wrap, logo_only, colours, dpi, correction, reference)
         prepared = export.prepare(self._matrix, self._box(rows, cols), options)
-        for warning in prepared.warnings:
-            warnings.warn(f"{self.name}: {warning}", stacklevel=2)
+        self._warn(prepared.warnings)
         return prepared.pieces
 
     def view(self, spec: Mapping[str, Any] | None = None, /, **parts: Any) -> "Alignment":
         """A view of the store, from the JSON that `POST /views` takes."""
-        return Alignment(
-            making.make_view(RULEBOOK, self._store, {**(spec or {}), **parts}), self._library
-        )
+        said: list[str] = []
+        view = making.make_view(RULEBOOK, self._store, {**(spec or {}), **parts}, said.append)
+        self._warn(said)
+        return Alignment(view, self._library)
 
     def search(
         self,
@@ -313,7 +319,7 @@ class Alignment:
             isinstance(other, Matrix) and other.base.revision == self._store.revision
         ):
             raise AlignviewError('against must be a view of the same alignment, or "rest".')
-        asked = self._reference(reference), float(min_proportion), amino_acids, insertions
+        asked = self._reference(reference), canonical(min_proportion), amino_acids, insertions
         return list(table.mutations(self._matrix, other, *asked)["mutations"])
 
     def prevalence(
@@ -326,8 +332,7 @@ class Alignment:
     ) -> list[Record]:
         """How many rows match a query, in each category of a field or each week, month or year."""
         [answer] = prevalence(self._matrix, [query], field, bin, self._reference(reference))
-        for warning in answer["warnings"]:
-            warnings.warn(f"{self.name}: {warning['message']}", stacklevel=2)
+        self._warn(each["message"] for each in answer["warnings"])
         return list(answer["groups"])
 
     def space(self) -> tuple[Array, Array]:

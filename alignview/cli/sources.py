@@ -48,7 +48,7 @@ def viewed(store: "Store", view: str | None, flag: str = "--view") -> "Matrix":
                 spec = json.loads(view if view.lstrip()[:1] in "{[" else Path(view).read_bytes())
             except (ValueError, RecursionError) as error:
                 raise AlignviewError(f"{flag} must be JSON: {error}.") from None
-            found = make_view(RULEBOOK, store, spec)
+            found = make_view(RULEBOOK, store, spec, lambda text: warn(store.name, [text]))
     if not all(found.shape):
         raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")
     return found

@@ -3,11 +3,12 @@
 import hashlib
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from alignview.core.errors import AlignviewError, quoted
 
+Warn = Callable[[str], None]
 LONGEST_LIST = 1_000_000
 ID = re.compile(r"[1-9][0-9]{14}")
 
@@ -41,8 +42,9 @@ def spelt(value: object) -> str:
 class Part:
     """A JSON object and the path to it, such as "filter[0]"."""
 
-    def __init__(self, value: object, path: str) -> None:
-        self.path = path
+    def __init__(self, value: object, path: str, warn: Warn = lambda _: None) -> None:
+        """`warn` hears of likely slips, in this part or any inside it."""
+        self.path, self.warn = path, warn
         if not isinstance(value, dict):
             raise AlignviewError(f"{path or 'The request'} must be a JSON object.")
         self.fields: dict[str, Any] = value
@@ -112,8 +114,10 @@ class Part:
         return values
 
     def part(self, key: str) -> "Part":
-        return Part(self.fields[key] if self.has(key) else {}, self._name(key))
+        return Part(self.fields[key] if self.has(key) else {}, self._name(key), self.warn)
 
     def parts(self, key: str, longest: int = 64) -> list["Part"]:
         values = self.items(key, dict, longest)
-        return [Part(value, f"{self._name(key)}[{at}]") for at, value in enumerate(values)]
+        return [
+            Part(value, f"{self._name(key)}[{at}]", self.warn) for at, value in enumerate(values)
+        ]

@@ -11,15 +11,8 @@ from alignview.core.errors import counted, quoted
 from alignview.core.spans import Span
 from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.export.names import Names
-from alignview.export.tables import as_text, tsv
+from alignview.export.tables import as_value, tsv
 from alignview.runtime import progress
-
-
-def _cell(text: str) -> str:
-    """A spreadsheet takes a signed number for a number, and runs nothing."""
-    safe = as_text(text)
-    signed = safe != text and (parse_number(text) or parse_number(text, "comma"))
-    return text if signed else safe
 
 
 def _misread(text: str, number: float) -> bool:
@@ -35,9 +28,9 @@ class Fields:
         changed, example = 0, ""
         for texts in self._written():
             progress.report(0)
-            odd = [text for text in texts if _cell(text) != text]
+            odd = [text for text in texts if as_value(text) != text]
             if odd and not changed:
-                example = f"{quoted(odd[0])} is now {quoted(_cell(odd[0]))}"
+                example = f"{quoted(odd[0])} is now {quoted(as_value(odd[0]))}"
             changed += len(odd)
         if changed:
             block.warnings.append(
@@ -65,7 +58,7 @@ class Fields:
 
     def headings_after(self, others: list[str]) -> list[str]:
         """All of a table's headings. A field whose own is taken gets another."""
-        found, own = list(others), list(map(_cell, self.headings))
+        found, own = list(others), list(map(as_value, self.headings))
         for heading in own:
             free = heading
             while free in found or (free != heading and free in own):
@@ -80,17 +73,17 @@ class Fields:
     def __call__(self, rows: Span) -> list[list[str]]:
         """The cells of the names, and of each field."""
         stored = self._block.matrix.store_rows(rows.indices)
-        found = [list(map(_cell, self._names(rows.indices)))]
+        found = [list(map(as_value, self._names(rows.indices)))]
         for field in self._fields:
             codes, back = np.unique(field.codes[stored], return_inverse=True)
-            cells = [_cell(field.texts[code]) for code in codes.tolist()]
+            cells = [as_value(field.texts[code]) for code in codes.tolist()]
             found.append(np.array(cells, object)[back].tolist())
         return found
 
 
 def write(block: Block) -> Iterator[bytes]:
     key = require(block.matrix.base, "metadata", "This format").about["report"].get("key")
-    fields, key = Fields(block), _cell(key or "name")
+    fields, key = Fields(block), as_value(key or "name")
     while key in fields.headings:
         key = f"row_{key}"
     headings = fields.headings_after([key])

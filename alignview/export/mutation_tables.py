@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from alignview.export.tables import as_text
+from alignview.export.tables import as_value
 
 Record = dict[str, Any]
 _FIGURES = ("count", "coverage", "proportion")
@@ -12,7 +12,7 @@ _FIGURES = ("count", "coverage", "proportion")
 def _line(cells: Iterable[object]) -> bytes:
     def cell(value: object) -> str:
         if isinstance(value, str):
-            return as_text(value)
+            return as_value(value)
         return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
     return ("\t".join(map(cell, cells)) + "\n").encode()

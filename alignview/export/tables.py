@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from alignview.attachments.tables.values import parse_number
 from alignview.core.errors import printable
 from alignview.core.records import split_header
 from alignview.core.residues import Array
@@ -15,6 +16,13 @@ def as_text(text: str) -> str:
     """A cell that a spreadsheet will not run as a formula. A lone "-" is a gap, and harmless."""
     text = printable(" ".join(text.replace('"', "'").split()))
     return f"'{text}" if text != "-" and text.startswith(("=", "+", "-", "@")) else text
+
+
+def as_value(text: str) -> str:
+    """A spreadsheet takes a signed number for a number, and runs nothing."""
+    safe = as_text(text)
+    signed = safe != text and (parse_number(text) or parse_number(text, "comma"))
+    return text if signed else safe
 
 
 def _numbers(values: Array) -> list[str]:

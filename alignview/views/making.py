@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from alignview.core.errors import AlignviewError, NotFoundError
-from alignview.core.spec import ID, Part, canonical, short_id, spelt
+from alignview.core.spec import ID, Part, Warn, canonical, short_id, spelt
 from alignview.runtime import gate, progress
 from alignview.runtime.files import json_object
 from alignview.runtime.memory import kept
@@ -17,12 +17,12 @@ from alignview.views.rules import Rulebook
 from alignview.views.view import View
 
 
-def make_view(rulebook: Rulebook, store: Store, given: object) -> View:
+def make_view(rulebook: Rulebook, store: Store, given: object, warn: Warn = lambda _: None) -> View:
     try:
         spec = canonical(given)
     except RecursionError:
         raise AlignviewError("The view is nested too deeply.") from None
-    Plan(rulebook, store, Part(spec, ""))
+    Plan(rulebook, store, Part(spec, "", warn))
     # Filters combine with AND, so their order is no part of the view.
     view_id = short_id(
         spelt(spec | {"filter": sorted(map(spelt, spec.get("filter", [])))}).encode()

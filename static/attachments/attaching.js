@@ -84,6 +84,10 @@ export function attachmentControls({ viewer, stage, side, views }) {
           ({ by, to }) => !needs.includes(by === "identity" && to === undefined ? "reference" : by),
         ),
       );
+      if (kept?.length !== filter?.length)
+        viewer.notices.flash("The filters that may need this file are removed too.");
+      const gene = kind === "annotations" && viewer.state.get("translate").startsWith("f");
+      viewer.state.set({ query: "", compare: "", ...(gene && { translate: "" }) });
       const unnamed = kind === "reference" && columns?.reference === true;
       await views.apply({
         columns: unnamed ? { ...columns, reference: null } : columns,

@@ -51,7 +51,7 @@ export class AnswerBar {
     this.#stopper.abort();
     this.#stopper = new AbortController();
     this.element.ariaBusy = "true";
-    return (await count(this.#bench, [text], {}, this.#stopper))[0];
+    return { ...(await count(this.#bench, [text], {}, this.#stopper))[0], text };
   }
 
   /** Answer a text and go to its first site, or throw. @param {string} text */
@@ -128,7 +128,7 @@ export class AnswerBar {
     ];
   }
 
-  /** @param {Answer} answer */
+  /** @param {Answer & { text: string }} answer Its warnings point into that text. */
   #show = (answer) => {
     const bench = this.#bench;
     const { viewer, views, selection } = bench;
@@ -136,13 +136,11 @@ export class AnswerBar {
     const [{ matches, rows, count, coverage, proportion }] = groups;
     const rule = queryRule(bench, query);
     const site = sites.length > 1 ? "every site" : "the site";
-    const among = `${count < matches ? `${whole(count)} of ` : ""}the ${whole(coverage)} that cover ${site}`;
-    const share =
-      proportion === null
-        ? `No row covers ${site}.`
-        : count < matches
-          ? `${percent(proportion)}: ${among}.`
-          : `${percent(proportion)}${coverage < rows ? ` of ${among}` : ""}.`;
+    const covering = `the ${whole(coverage)} that cover ${site}`;
+    let share = `, ${percent(proportion ?? 0)}${coverage < rows ? ` of ${covering}` : ""}.`;
+    if (count < matches)
+      share = `. Of ${covering}, ${whole(count)} match: ${percent(proportion ?? 0)}.`;
+    if (!coverage) share = `. No row covers ${site}.`;
     const keep = () => {
       this.clear();
       views.keep(rule);
@@ -157,14 +155,9 @@ export class AnswerBar {
     const some = matches > 0 && matches < rows;
     this.#fill([
       ...(warnings.length
-        ? this.#pointAt(query, warnings[0], "caution")
+        ? this.#pointAt(answer.text, warnings[0], "caution")
         : [el("code", { title: query }, query)]),
-      el(
-        "span",
-        {},
-        el("strong", {}, `${whole(matches)} of ${counted(rows, "row")}`),
-        `, ${share}`,
-      ),
+      el("span", {}, el("strong", {}, `${whole(matches)} of ${counted(rows, "row")}`), share),
       el("span", { class: "hint" }, baselineText(answer)),
       el(
         "span",

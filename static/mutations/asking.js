@@ -1,7 +1,7 @@
 /** What every part of the page that asks about mutations shares. */
 
 import { showPlace } from "../panels/goto.js";
-import { referenceRow } from "../stage/numbering.js";
+import { referenceRow, rowsIn } from "../stage/numbering.js";
 
 /**
  * @import { Rule } from "../types.js"
@@ -25,7 +25,7 @@ export const spelt = (text) =>
 export const queryRule = ({ stage }, text) => ({
   by: "query",
   text,
-  reference: referenceRow(stage.scene),
+  reference: rowsIn(stage.scene, "ref")[0],
 });
 
 /** What names the rows and the reference to a route. @param {Workbench} bench */

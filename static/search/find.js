@@ -160,35 +160,47 @@ export class Find {
     this.#clear();
     this.#asked = this.#input.value;
     const text = this.#asked.trim();
-    if (text) this.#bench.viewer.attempt(() => this.#find(text, going));
+    if (text) this.#bench.viewer.attempt(() => (going ? this.#find(text) : this.#search(text, false)));
     else this.#answers.clear();
   }
 
-  /** @param {string} text @param {boolean} going */
-  async #find(text, going) {
-    const { viewer, stage } = this.#bench;
-    const round = this.#round;
-    const kind = this.#kind.value;
+  /** Try each reading of a text in turn. @param {string} text */
+  async #find(text) {
+    const { viewer, stage, genes } = this.#bench;
+    const [round, kind] = [this.#round, this.#kind.value];
     const place = !kind && parsePlace(text);
+    const likeness = kind === "query" ? "plain" : !kind && !place && queryLikeness(text);
+    const early = likeness === "plain" || likeness === "likely";
+    // A chart of the last query may stay while something else is looked for.
+    if (!early && viewer.state.get("mutations") !== "spread") this.#answers.clear();
     if (place && (await this.#goTo(place, /^\d+$/.test(text), /^(col|:)/i.test(text)))) return;
-    if (!kind && going && (await this.#bench.genes.goToNamed(text, true))) return;
+    if (!kind && (await genes.goToNamed(text, true))) return;
 
-    const likeness = kind === "query" ? "plain" : !kind && queryLikeness(text);
     /** Nothing, or else why the text is no query. */
     const ask = () => this.#answers.ask(text).catch((error) => error);
-    const early = going && !place && (likeness === "plain" || likeness === "likely");
     let refusal = early && (await ask());
     if (early && (!refusal || isAbort(refusal))) return;
-    if (early && likeness === "plain") return this.#answers.refuse(text, refusal);
-    if (refusal) this.#answers.clear();
+    if (early) this.#answers.clear();
+    if (likeness !== "plain" && (await this.#search(text, true))) return;
+    if (!kind && !early && (await genes.goToNamed(text, false))) return this.#clear();
+    if (place)
+      throw new Error(
+        `${text} is past the edge: there are ${counted(stage.scene.layout.store_shape[1], "column")}.`,
+      );
+    if (likeness === "possible") refusal = await ask();
+    if (round !== this.#round) return;
+    if (refusal) this.#answers.refuse(text, refusal);
+    if (early || (likeness && !refusal)) this.#clear();
+  }
 
+  /** Look for names and motifs, and say whether that settles it. @param {string} text @param {boolean} going To the first hit. */
+  async #search(text, going) {
+    const { viewer, stage } = this.#bench;
+    const round = this.#round;
     const protein = stage.scene.layout.alphabet === "protein";
-    const options = {
-      mismatches: this.#mismatches.value,
-      reverse: !protein && this.#reverse.checked,
-    };
-    for (const [query, names] of readingsOf(text, kind, protein, options)) {
-      if (round !== this.#round) return;
+    const options = { mismatches: this.#mismatches.value, reverse: !protein && this.#reverse.checked };
+    for (const [query, names] of readingsOf(text, this.#kind.value, protein, options)) {
+      if (round !== this.#round) return true;
       const hits = new Hits(viewer.api, { ...viewer.query, ...query }, names);
       this.#hits = hits;
       const stopper = new AbortController();
@@ -201,23 +213,10 @@ export class Find {
       };
       progressed();
       await hits.run(progressed);
-      return;
+      return true;
     }
-    if (!kind && going && (await this.#bench.genes.goToNamed(text, false))) this.#clear();
-    else if (place)
-      throw new Error(
-        `${text} is past the edge: there are ${counted(stage.scene.layout.store_shape[1], "column")}.`,
-      );
-    else {
-      if (going && likeness === "possible") {
-        refusal = await ask();
-        if (!refusal) return this.#clear();
-      }
-      if (round !== this.#round) return;
-      if (refusal) this.#answers.refuse(text, refusal);
-      if (refusal && early) this.#clear();
-      else this.#show();
-    }
+    this.#show();
+    return false;
   }
 
   /**

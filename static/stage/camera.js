@@ -147,6 +147,9 @@ export class Camera {
   zoomBy(factor, which, anchor) {
     const moving = which === "both" ? this.axes : [this[which]];
     if (which !== "both") for (const axis of this.axes) axis.zoom = axis.size / axis.usual;
+    // A link may ask for less than fits, and the first steps in would then do nothing.
+    const slack = Math.max(1, Math.min(...moving.map((axis) => axis.least / axis.zoom)));
+    for (const axis of moving) axis.zoom *= slack;
     const least = Math.min(1, ...moving.map((axis) => axis.least / axis.zoom));
     const most = Math.max(1, ...moving.map((axis) => MOST_ZOOM / axis.zoom));
     for (const axis of moving) {

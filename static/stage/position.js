@@ -19,11 +19,9 @@ export function keepPosition(viewer, stage) {
   const restore = () => {
     const zooms = state.get("zoom").split(",").map(Number);
     stage.move(() => {
-      // Any less would show the same, and the first steps of a zoom would then do nothing.
-      const least = Math.min(...camera.axes.map((axis) => axis.least));
       camera.axes.forEach((axis, index) => {
         const zoom = zooms[index] ?? zooms[0];
-        axis.zoom = zoom > 0 && Number.isFinite(zoom) ? Math.max(least, zoom) : 1;
+        axis.zoom = zoom > 0 && Number.isFinite(zoom) ? zoom : 1;
         axis.moveTo(state.number(index ? "col" : "row", 1) - 1);
       });
     });

@@ -33,7 +33,10 @@ export const describeSort = (rule) =>
 export function describeFilter(rule) {
   const kept = rule.not ? "hidden" : "kept";
   if (rule.by === "selection") return `Selected rows ${kept}`;
-  if (rule.by === "query") return `${rule.not ? "Not: " : ""}${rule.text}`;
+  if (rule.by === "query") {
+    const against = rule.reference == null ? "" : `, against row ${whole(rule.reference + 1)}`;
+    return `${rule.not ? "Not: " : ""}${rule.text}${against}`;
+  }
   if (rule.by === "clade") return `Clade ${kept}`;
   if (rule.by === "row" || (rule.by === "name" && rule.in))
     return `${counted(rule.in.length, rule.by)} ${kept}`;

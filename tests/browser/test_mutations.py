@@ -131,6 +131,12 @@ def test_a_query_is_completed_mended_counted_selected_and_kept(view, write):
     expect(answer).to_contain_text("S:A2D1 of 13 rows")
     page.reload()
     expect(answer).to_contain_text("S:A2D1 of 13 rows")
+    screen.click("Keep")
+    shows(screen, "1 of 13 rows")
+    screen.click("Context", "tab")
+    screen.click("Remove the features")
+    shows(screen.until("!stage.scene.layout.proteins"), "13 rows × 30 columns,")
+    expect(page.get_by_role("alert")).to_have_count(0)
 
 
 def test_the_table_sorts_and_shares_its_proportion_and_charts_filter(view, write):

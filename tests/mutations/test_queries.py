@@ -75,6 +75,7 @@ MATCHES = {
     "country!=Chile & 20A": "g7e both",
     "date>=2021-01-04|date>2021-01-03": "g7e both inserted",
     "date<2021|date<=2020": "short",
+    "date!=2021-02": "ref g7e short",
     "date=2021": "ref g7e both unknown inserted",
 }
 
@@ -113,10 +114,12 @@ def test_random_logic_is_pythons(outbreak):
 @pytest.mark.parametrize(
     ("text", "pointed", "cause", "fixes"),
     [
-        ("5A & C20A", "C20A", "'ref' has G at 20, not C. Write G20A.", ["G20A"]),
-        ("G7A", "G7A", "Write A7G or S:G7A", ["A7G", "S:G7A"]),
-        ("S:D7E", "S:D7E", "'S' has G at 7, not D. Write S:G7E.", ["S:G7E"]),
+        ("5A & C20A", "C20A", "'ref' has G at 20, not C. Write 'G20A'.", ["G20A"]),
+        ("G7A", "G7A", "Write 'A7G' or 'A7.' or 'S:G7A'", ["A7G", "A7.", "S:G7A"]),
+        ("S:D7E", "S:D7E", "'ref' has G at 7 of 'S', not D", ["S:G7E"]),
         ("A2D", "A2D", "2 genes fit", ["S:A2D", "U:A2D"]),
+        ("10R", "10R", "R is no standard base", ["S:*10R"]),
+        ("country=Peru and 5A", "Peru and 5A", "after a value", ["Peru & 5A"]),
         ("W7E", "W7E", "no gene fits", []),
         ("SS:G7E", "SS:G7E", "No attached feature is named 'SS'", ["S:G7E"]),
         ("S:11", "S:11", "codons 1 to 10", []),
@@ -140,7 +143,7 @@ def test_random_logic_is_pythons(outbreak):
         ("!" * 33 + "5A", "!", "nested more than 32 deep", []),
         ("5A|" * 3333 + "5A", "A", "longer than 10,000", []),
     ],
-    ids=range(26),
+    ids=range(28),
 )
 def test_a_mistake_is_pointed_at_with_its_remedy(client, root, text, pointed, cause, fixes):
     reply = client.post(f"{root}/views", json={"filter": [{"by": "query", "text": text}]})
@@ -149,9 +152,30 @@ def test_a_mistake_is_pointed_at_with_its_remedy(client, root, text, pointed, ca
     assert (text[slice(*reply.json["at"])], reply.json["fixes"]) == (pointed, fixes)
 
 
-def test_a_value_that_no_row_has_is_warned_of(outbreak):
+def test_likely_slips_are_warned_of_by_every_interface(outbreak, client, root, run):
+    spec = {"filter": [{"by": "query", "text": "S:G7G & !country=peru"}]}
+    with pytest.warns(UserWarning, match="silent change|no row has") as said:
+        assert outbreak.view(spec).shape[0] == 3
+    assert len(said) == len(client.post(f"{root}/views", json=spec).json["warnings"]) == 2
+    assert "no row has" in run("stats", outbreak._store.path, "--view", json.dumps(spec)).stderr
     with pytest.warns(UserWarning, match="no row has this country. The nearest is 'Peru'"):
         assert outbreak.prevalence("country=peru")[0]["count"] == 0
+
+
+def test_arguments_of_the_wrong_type_are_explained(outbreak):
+    for call, cause in [
+        (lambda: outbreak.mutations(reference="ref"), "reference must be from 0 to 7"),
+        (lambda: outbreak.mutations(None), "min_proportion is missing"),
+        (lambda: outbreak.prevalence(20), "query must be text"),
+    ]:
+        with pytest.raises(AlignviewError, match=cause):
+            call()
+
+
+def test_a_doubtful_insertion_is_none(annotated):
+    rows = [REF[:9] + inserted + REF[9:] for inserted in ("---", "GNG", "GAG")]
+    alignment = annotated(rows, gff("CDS 1 30 + 0 ID=a;gene=S"), ["ref", "doubtful", "sure"])
+    assert names(alignment, "ins_9:? | ins_S:3:?", reference=0) == "sure"
 
 
 def test_a_protein_needs_no_gene_and_without_a_reference_numbers_are_columns(client, upload):
@@ -238,5 +262,9 @@ def test_rest_the_command_and_python_count_alike_and_follow_the_view(
     files = ["--reference", "ref", "--metadata", write(TABLE), "--annotations", write(GENES)]
     options = ["--query", "g7e", "--query", "5", "--field", "country", "--view", json.dumps(spec)]
     assert run("mutations", write(TEXT), *files, *options).stdout == text
+    assert (
+        "\t-3\t"
+        in run("mutations", write(TEXT), *files, "--query", 5, "--field", "viral load").stdout
+    )
     values = client.get(f"{root}/values", query_string=asked | {"contains": "R"}).json["values"]
     assert values == [{"value": "Peru", "rows": 2}, {"value": "Trinidad and Tobago", "rows": 1}]

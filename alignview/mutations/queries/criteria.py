@@ -72,7 +72,9 @@ class InCodon:
         if isinstance(self.wanted, Letters):
             return self.wanted.judge(letters[self.at])
         own = {name: name.removeprefix(f"{self.gene.name}:") for name in others}
-        lines = [others[name] for name in others if fnmatchcase(own[name], self.wanted)]
+        # As among bases, a wildcard stands for no unknown residue.
+        sure = (name for name in others if "X" in self.wanted or "X" not in own[name])
+        lines = [others[name] for name in sure if fnmatchcase(own[name], self.wanted)]
         matched = np.isin(models, np.concatenate([[], *lines]))
         # A frameshift leaves its own codon unread.
         return matched, matched | (letters[self.at] > 0)

@@ -1,5 +1,6 @@
 """The terms of a query that are about the table: country=Peru, date>=2021-01-01."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -48,25 +49,27 @@ def _compared(field: Field, relation: str, words: Words) -> Array:
         raise QueryError(f"{quoted(field.name)} holds {example}.", words)
     (first, last), (low, high) = given, field.bounds()
     tests = {">=": low >= first, ">": low > last, "<=": high <= last, "<": high < first}
-    return np.append(tests.get(relation, tests[">="] & tests["<="]), False)
+    tests |= {"=": tests[">="] & tests["<="], "!=": tests[">"] | tests["<"]}
+    return np.append(tests[relation], False)
 
 
 def codes_matching(field: Field, relation: str, words: Words) -> Array:
     """For each of the field's texts, and last for rows that have none."""
     if field.type in ("date", "number") and (words.text or relation not in ("=", "!=")):
-        found = _compared(field, relation, words)
-    elif relation in ("=", "!="):
-        found = _equal(field, words.text)
-    else:
+        return _compared(field, relation, words)
+    if relation not in ("=", "!="):
         cause = f"{quoted(field.name)} holds text, so it takes = or != but not {relation}."
         raise QueryError(cause, words)
-    return ~found if relation == "!=" else found
+    return np.asarray(_equal(field, words.text) ^ (relation == "!="))
 
 
 def doubt(store: Store, field: Field, words: Words) -> QueryError | None:
     """A value that no row has is no error, but is probably a slip."""
     if field.type in ("date", "number") or _equal(field, words.text).any():
         return None
+    signed = re.sub(r"(?i)\sor\s", " | ", re.sub(r"(?i)\sand\s", " & ", words.text))
+    if signed != words.text and _equal(field, re.split(" [&|] ", signed)[0]).any():
+        raise QueryError("after a value, write & or | for the words and, or.", words, [signed])
     near = nearest(words.text, (each["value"] for each in field.commonest(store, MOST_COMPARED)))
     remedy = f" The nearest is {quoted(near[0])}." if near else ""
     return QueryError(f"no row has this {field.name}.{remedy}", words, list(map(spelt, near)))

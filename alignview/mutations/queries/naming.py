@@ -9,7 +9,7 @@ import numpy as np
 
 from alignview.attachments.genes.features import genes
 from alignview.core.errors import AlignviewError, quoted
-from alignview.core.residues import GAP, STANDARD, canonical
+from alignview.core.residues import BASES, GAP, STANDARD, canonical
 from alignview.mutations.codons import Codons, of_feature, of_proteins
 from alignview.mutations.positions import Positions
 from alignview.mutations.queries.criteria import (
@@ -23,6 +23,7 @@ from alignview.mutations.queries.criteria import (
 from alignview.mutations.queries.fields import nearest
 from alignview.mutations.queries.syntax import AmbiguityError, QueryError, Words, spelt
 from alignview.runtime.limits import Limits, variable
+from alignview.sequences.reference import Consensus, Reference
 
 _GENE, _NUMBER = r"(?:(?P<gene>.+?)\s*:\s*)", r"(?P<number>[0-9]{1,15})"
 _INSERTED = r":(?P<residues>[A-Z*?]+)"
@@ -36,6 +37,7 @@ _FRAMESHIFT = re.compile(
     rf"{_GENE}(?P<was>[A-Z*-]){_NUMBER}(?P<last>_[A-Z*-][0-9]{{1,15}})?fs", re.I
 )
 _AMINO_ACIDS = STANDARD["protein"] + "UO*"
+_BASES = set("ACGTU.-")
 MOST_FIXES = 8
 
 
@@ -43,9 +45,17 @@ def _letters(was: str, now: str) -> Letters:
     return Letters(was, not now) if now in ("", ".") else Letters(now)
 
 
-def _meant(was: str, number: int, now: str, right: str) -> str:
-    """With the reference's letter. A change to that letter was probably written backwards."""
-    return f"{right}{number}{was if now == right else now}"
+def _meant(was: str, number: int, now: str, right: str) -> list[str]:
+    """With the reference's letter. A change to that letter may have been written backwards."""
+    return [f"{right}{number}{each}" for each in ([was, "."] if now == right else [now])]
+
+
+def _name(right: str, number: int, now: str) -> str:
+    return f"{right}{number}{'.' if now == right else now}"
+
+
+def _called(sequence: Reference) -> str:
+    return sequence.name if isinstance(sequence, Consensus) else quoted(sequence.name)
 
 
 class Namer:
@@ -54,10 +64,15 @@ class Namer:
     def __init__(self, positions: Positions, words: Words) -> None:
         self._positions, self._store, self._words = positions, positions.store, words
         self._alphabet = self._store.alphabet
-        self._against = quoted(positions.name) if positions.name else "the consensus"
+        #: Likely slips that are no errors.
+        self.doubts: list[QueryError] = []
 
     def _fault(self, cause: str, fixes: Sequence[str] = ()) -> QueryError:
         return QueryError(cause, self._words, list(map(spelt, fixes[:MOST_FIXES])))
+
+    def _wrong(self, sequence: Reference, found: str, fixes: list[str]) -> QueryError:
+        remedy = " or ".join(map(quoted, fixes[:3]))
+        return self._fault(f"{_called(sequence)} has {found}. Write {remedy}.", fixes)
 
     def mutation(self) -> Mutation:
         text = self._words.text
@@ -111,7 +126,8 @@ class Namer:
         cols = np.array([self._positions.column_of(number)])
         end = self._positions.next_residue(int(cols[0]))
         if end == self._store.shape[1] or self._positions.letters(cols)[0] == GAP:
-            raise self._fault(f"an insertion must lie between two residues of {self._against}.")
+            against = _called(self._positions.sequence)
+            raise self._fault(f"an insertion must lie between two residues of {against}.")
         return Inserted(f"ins_{number}:{residues}", np.arange(cols[0], end), pattern_of(residues))
 
     def _frameshift(self, match: re.Match[str]) -> InCodon:
@@ -125,16 +141,24 @@ class Namer:
     def _point(self, match: re.Match[str]) -> InColumns | InCodon:
         was, number = match["was"].upper(), int(match["number"])
         now = match["now"].upper().replace("DEL", "-")
+        if was == now != "" and (
+            match["gene"] or (self._alphabet != "protein" and was not in _BASES)
+        ):
+            cause = f"this is every row with {now} there. For a silent change, name its base."
+            self.doubts.append(self._fault(cause))
         if match["gene"]:
             return self._in_gene(self._gene(match["gene"]), was, number, now)
-        if self._alphabet == "protein" or set(was + now) <= set("ACGTU.-"):
+        if self._alphabet == "protein" or set(was + now) <= _BASES:
             return self._in_columns(was, number, now)
-        if len(fitting := self._fitting(was, number, now)) == 1:
+        # LAPIS would take 501Y for a doubtful base.
+        fitting, may_be_base = self._fitting(was, number, now), not was and now in BASES
+        if len(fitting) == 1 and not may_be_base:
             return fitting[0]
         if names := [spelt(each.name) for each in fitting[:MOST_FIXES]]:
-            cause = f"{len(fitting):,} genes fit. Name one, as in {' or '.join(names)}."
+            cause = f"{now} is no standard base" if may_be_base else f"{len(fitting):,} genes fit"
+            cause += f". Name the gene, as in {' or '.join(names)}."
             raise AmbiguityError(cause, self._words, names)
-        odd = min(set(was + now) - set("ACGTU.-"))
+        odd = min(set(was + now) - _BASES)
         if not self._proteins:
             raise self._fault(
                 f"{odd} is not a base. For amino acids, attach the genes' annotations."
@@ -152,14 +176,11 @@ class Namer:
         right, place = chr(self._positions.letters(cols)[0]), f"{number:,}"
         if was not in ("", right):
             place = f"at {place}" if self._positions.name else f"in column {place}"
-            fixes = [_meant(was, number, now, right)]
+            fixes = _meant(was, number, now, right)
             fixes += [each.name for each in self._fitting(was, number, now)]
-            cause = (
-                f"{self._against} has {right} {place}, not {was}. Write {' or '.join(fixes[:3])}."
-            )
-            raise self._fault(cause, fixes)
+            raise self._wrong(self._positions.sequence, f"{right} {place}, not {was}", fixes)
         self._check_letters(right, now, known)
-        return InColumns(f"{right}{number}{now}", cols, _letters(right, now))
+        return InColumns(_name(right, number, now), cols, _letters(right, now))
 
     def _check_letters(self, right: str, now: str, known: str) -> None:
         if now not in (*known, "", "."):
@@ -203,9 +224,9 @@ class Namer:
     def _expected(self, gene: Codons, was: str, number: int, now: str) -> str:
         right = chr(gene.expected.letters[0, self._codon(gene, number)])
         if was not in ("", right):
-            name = f"{gene.name}:{_meant(was, number, now, right)}"
-            cause = f"{quoted(gene.name)} has {right} at {number:,}, not {was}. Write {name}."
-            raise self._fault(cause, [name])
+            fixes = [f"{gene.name}:{each}" for each in _meant(was, number, now, right)]
+            place = f"{number:,} of {quoted(gene.name)}"
+            raise self._wrong(gene.reference, f"{right} at {place}, not {was}", fixes)
         return right
 
     def _in_gene(self, gene: Codons, was: str, number: int, now: str) -> InCodon:
@@ -213,7 +234,7 @@ class Namer:
         if gene.expected.states[0, at] or right not in _AMINO_ACIDS + "-":
             raise self._fault("the reference's codon is unknown here. Name its bases instead.")
         self._check_letters(right, now, _AMINO_ACIDS + "-")
-        return InCodon(f"{gene.name}:{right}{number}{now}", gene, at, _letters(right, now))
+        return InCodon(f"{gene.name}:{_name(right, number, now)}", gene, at, _letters(right, now))
 
     def _fitting(self, was: str, number: int, now: str) -> list[InCodon]:
         found: dict[str, InCodon] = {}

@@ -35,7 +35,10 @@ def prevalence(
     """For each query, its description and its `groups`. Without a field there is one group."""
     store, rows = matrix.base, matrix.ascending_rows()
     positions = Positions(store, reference)
-    queries, grouping = [Query(positions, text) for text in texts], None
+    queries, grouping = (
+        [Query(positions, Part({"query": t}, "").text("query")) for t in texts],
+        None,
+    )
     present, places = np.zeros(1, np.intp), np.zeros(len(rows), np.int32)
     if field is not None:
         grouping = groups_in(store, Part({"field": field, "bin": size}, ""), "field", USUAL_BIN)

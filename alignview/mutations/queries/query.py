@@ -17,6 +17,7 @@ from alignview.mutations.queries.criteria import InCodon, InField, Mutation, Ver
 from alignview.mutations.queries.naming import Namer
 from alignview.mutations.queries.syntax import Node, QueryError, Some, Term, parse, spelt, terms_of
 from alignview.mutations.sites import Sites, batches, columns_read
+from alignview.runtime.limits import Limits
 from alignview.store.reader import Store
 from alignview.store.scan import scan_rows
 
@@ -65,12 +66,15 @@ class Query:
                 )
                 self.doubts += filter(None, [fields.doubt(self.store, field, term.value)])
                 continue
-            mutation = self.logic.criteria[term] = Namer(positions, term.name).mutation()
+            namer = Namer(positions, term.name)
+            mutation = self.logic.criteria[term] = namer.mutation()
+            self.doubts += namer.doubts
             self.mutations.append(mutation)
             written += [text[done : term.name.start], spelt(mutation.name)]
             done = term.name.end
-        #: With each mutation under its whole name.
-        self.text = "".join([*written, text[done:]]).strip()
+        whole = "".join([*written, text[done:]]).strip()
+        #: With each mutation under its whole name, if there is room.
+        self.text = whole if len(whole) <= Limits.from_environment().query_length else text
 
     def described(self) -> dict[str, Any]:
         sites = [
@@ -155,6 +159,8 @@ def _matched(matched: Array, _covered: Array) -> Array:
 def row_filter(store: Store, part: Part) -> Callable[[], Array]:
     row = part.index("reference", store.shape[0]) if part.has("reference") else None
     query = Query(Positions(store, row), part.text("text"))
+    for doubt in query.doubts:
+        part.warn(str(doubt))
 
     def matching() -> Array:
         mask = np.zeros(store.shape[0], bool)

@@ -115,10 +115,10 @@ def _counting(
 @route(routes, "GET /prevalence", also=(TSV,))
 def prevalence_of_one(
     count: Annotated[Counting, From(_counting)],
-    query: Annotated[str | None, "Mutations and fields, as in S:D614G & country=Peru."] = None,
+    query: Annotated[str, "Mutations and fields, as in S:D614G & country=Peru."] = "",
 ) -> Record | Response:
     """How many of the view's rows match a query, in each group of a field."""
-    found = count([Part({"query": query}, "").text("query")])
+    found = count([query])
     return found[0] if isinstance(found, list) else found
 
 

@@ -1,7 +1,7 @@
 """Views and selections."""
 
 from collections.abc import Callable
-from typing import Annotated, TypedDict
+from typing import Annotated, NotRequired, TypedDict
 
 import numpy as np
 from flask import Blueprint
@@ -28,6 +28,7 @@ class MadeView(TypedDict):
     id: str
     rows: int
     columns: int
+    warnings: NotRequired[list[str]]
 
 
 class Selection(TypedDict):
@@ -45,8 +46,12 @@ class Place(TypedDict, total=False):
 @route(routes, "POST /views")
 def make_view(store: Stored, spec: Body) -> MadeView:
     """Make a view."""
-    view = making.make_view(RULEBOOK, store, spec.fields)
-    return {"id": making.save_view(view), "rows": view.shape[0], "columns": view.shape[1]}
+    said: list[str] = []
+    view = making.make_view(RULEBOOK, store, spec.fields, said.append)
+    made = MadeView(id=making.save_view(view), rows=view.shape[0], columns=view.shape[1])
+    if said:
+        made["warnings"] = said
+    return made
 
 
 @route(routes, "POST /summary")

@@ -87,7 +87,11 @@ export function compareTab(bench, settings) {
   const showLogos = (sets) => {
     layers = sets.map(({ id }) => `group/${id}`);
     slots.logos = sets.map(
-      ({ title, rows }, at) => new Logo(layers[at], `${title} (${whole(rows)})`),
+      ({ title, rows }, at) =>
+        new Logo(
+          layers[at],
+          title.startsWith(`${whole(rows)} `) ? title : `${title} (${whole(rows)})`,
+        ),
     );
     bench.arrange();
   };
@@ -115,16 +119,18 @@ export function compareTab(bench, settings) {
       const reply = await settings.mutations(query, stopper);
       const least = Math.max(query.min_proportion - 1e-12, 1e-12);
       const telling = reply.mutations.filter((each) => Math.abs(differenceOf(each)) >= least);
-      const sizes = sets.map(({ rows }) => counted(rows, "row")).join(" and ");
+      const sizes = sets.map(({ rows }) => counted(rows, "row")).join(" against ");
       const content = [
         el(
           "p",
           { class: "hint" },
-          `${sizes} differ by at least ${percent(query.min_proportion)} in ${counted(telling.length, "mutation")}. `,
-          `One that scores 1 is in all of a set and none of the other. ${baselineText(reply)} `,
+          `${sizes}. Listed are shares that differ by ${percent(query.min_proportion)} or more. `,
+          `The score is that difference, lessened where rows are unknown. ${baselineText(reply)} `,
           settings.saveButton("/mutations", query),
         ),
-        ...(telling.length ? listing(bench, telling, headings(sets), order) : []),
+        ...(telling.length
+          ? listing(bench, telling, headings(sets), order)
+          : [el("p", {}, "No mutation differs so much.")]),
       ];
       return () => content;
     },
