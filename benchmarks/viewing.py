@@ -54,6 +54,11 @@ def scrolling(shape: Shape, url: str) -> None:
             settle(page)
             levels.append(f"{frames(page, 'scroll(2000, 1, 1)'):.1f}")
         report(f"{name}: frame at zoom 0.25, 0.08, 0.02, 0.005", f"{', '.join(levels)} ms", FRAME)
+        page.keyboard.press("1")
+        settle(page)
+        page.keyboard.press("w")
+        settle(page)
+        report(f"{name}: frame at fit-width", f"{frames(page, 'scroll(2500, 3, 0)'):.1f} ms", FRAME)
 
 
 def with_delay(shape: Shape, url: str) -> None:

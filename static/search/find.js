@@ -160,7 +160,8 @@ export class Find {
     this.#clear();
     this.#asked = this.#input.value;
     const text = this.#asked.trim();
-    if (text) this.#bench.viewer.attempt(() => (going ? this.#find(text) : this.#search(text, false)));
+    if (text)
+      this.#bench.viewer.attempt(() => (going ? this.#find(text) : this.#search(text, false)));
     else this.#answers.clear();
   }
 
@@ -198,7 +199,10 @@ export class Find {
     const { viewer, stage } = this.#bench;
     const round = this.#round;
     const protein = stage.scene.layout.alphabet === "protein";
-    const options = { mismatches: this.#mismatches.value, reverse: !protein && this.#reverse.checked };
+    const options = {
+      mismatches: this.#mismatches.value,
+      reverse: !protein && this.#reverse.checked,
+    };
     for (const [query, names] of readingsOf(text, this.#kind.value, protein, options)) {
       if (round !== this.#round) return true;
       const hits = new Hits(viewer.api, { ...viewer.query, ...query }, names);
