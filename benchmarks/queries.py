@@ -27,7 +27,7 @@ def prepared(release: Release, table: object) -> list[str]:
         bases, amino_acids = (
             [
                 each["name"]
-                for each in some.mutations(0.2, amino_acids=kind)
+                for each in some.mutations(0.1, amino_acids=kind)
                 if each["name"][-1] != "-"
             ]
             for kind in (False, True)

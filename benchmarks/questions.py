@@ -65,7 +65,9 @@ def genes(alignment: alignview.Alignment, file: str) -> Question:
 if __name__ == "__main__":
     store, name, *arguments = sys.argv[1:]
     question = globals()[name](alignview.open(store), *arguments)
-    import_module("Bio.Data.CodonTable")  # Loading code is no part of any timing here.
+    # Loading code is no part of any timing here.
+    for module in ("Bio.Data.CodonTable", "numpy.ma"):
+        import_module(module)
     began = time.perf_counter()
     question()
     print(time.perf_counter() - began)

@@ -107,7 +107,9 @@ def _from_lists(
     if len(cols) > min(FEW_COLUMNS, store.shape[1] - 1) or not (lists := store.site_lists):
         return None
     wanted = cols.indices if isinstance(cols, Span) else cols
-    if not lists.repays(rows, len(np.unique(wanted // STRIP)), len(cols)):
+    if not lists.repays(
+        rows, int(np.count_nonzero(np.diff(wanted // STRIP, prepend=-1))), len(cols)
+    ):
         return None
     return ((lines, lists.cells(rows[lines], wanted)) for lines, *_ in lists.shelves(rows))
 

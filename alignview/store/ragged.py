@@ -1,6 +1,7 @@
 """One piece of text a row, kept as concatenated bytes and the offsets between the pieces."""
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import h5py
@@ -8,15 +9,15 @@ import numpy as np
 
 from alignview.core.residues import Array
 from alignview.core.spans import Span
-from alignview.store.grid import Grid, damaged
+from alignview.store.grid import Chunk, Grid, damaged
 
 BYTES_CHUNK = 32768
 OFFSETS_CHUNK = 2048
 
 
 class _Appender:
-    def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+    def __init__(self, grid: Grid, plain: bool = False) -> None:
+        self._grid, self._plain = grid, plain
         self._waiting: Array = np.empty(0, grid.dtype)
 
     def append(self, values: Array, last: bool = False) -> None:
@@ -24,8 +25,18 @@ class _Appender:
         ready = len(values) if last else len(values) - len(values) % self._grid.chunks[0]
         start = self._grid.shape[0]
         self._grid.grow(start + ready)
-        self._grid.put(self._grid.encode((start,), values[:ready]))
+        if self._plain:
+            self._grid.put(list(self._stored(start, values[:ready])))
+        else:
+            self._grid.put(self._grid.encode((start,), values[:ready]))
         self._waiting = values[ready:]
+
+    def _stored(self, start: int, values: Array) -> Iterator[Chunk]:
+        """Still zlib streams, each with its checksum."""
+        [size] = self._grid.chunks
+        for at in range(0, len(values), size):
+            data = values[at : at + size].tobytes().ljust(size * values.itemsize, b"\0")
+            yield ((start + at) // size,), zlib.compress(data, 0)
 
 
 def write_text(file: h5py.File, path: str, pieces: Iterable[bytes]) -> None:
@@ -37,8 +48,11 @@ def write_text(file: h5py.File, path: str, pieces: Iterable[bytes]) -> None:
 
 
 class RaggedWriter:
-    def __init__(self, file: h5py.File, path: str) -> None:
-        self._bytes = _Appender(Grid.create(file, f"{path}/bytes", (0,), (BYTES_CHUNK,), "u1"))
+    def __init__(self, file: h5py.File, path: str, plain: bool = False) -> None:
+        """`plain` is for bytes that would shrink little, and then be far slower to read."""
+        self._bytes = _Appender(
+            Grid.create(file, f"{path}/bytes", (0,), (BYTES_CHUNK,), "u1"), plain
+        )
         self._offsets = _Appender(
             Grid.create(file, f"{path}/offsets", (0,), (OFFSETS_CHUNK,), "i8")
         )

@@ -81,7 +81,7 @@ def write_site_lists(file: h5py.File, differences: Differences | None, rows: int
     if not differences or differences.words * rows * (1 - differences.diverse_share) < LEAST_RUNS:
         return 0
     height = min(TALLEST, power_of_two(max(BAND, int(SHELF_RUNS / 2 / (differences.words + 1)))))
-    writer, shelves = RaggedWriter(file, GROUP), Span(0, rows).pieces(height)
+    writer, shelves = RaggedWriter(file, GROUP, plain=True), Span(0, rows).pieces(height)
     for done, texts in enumerate(in_parallel(partial(_texts, differences), shelves), 1):
         writer.append(texts)
         progress.report(done / blocks_in(rows, height))
