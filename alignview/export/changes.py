@@ -77,7 +77,7 @@ class _Lines:
         as_runs, done = rows_as_runs(store, rows, cols), 0
         sparse, diverse = rows[as_runs], rows[~as_runs]
         for runs in runs_of(store, sparse, cols) if len(sparse) else ():
-            height = max(1, CELLS_AT_ONCE // self._baseline.inherited(runs.guide))
+            height = max(1, CELLS_AT_ONCE // self._baseline.inherited())
             for part in Span(0, len(runs)).pieces(height):
                 yield sparse[done:][part.slice], runs.take(part)
             done += len(runs)

@@ -125,14 +125,18 @@ def compare_singly(codons: Codons, at: Array, found: Array) -> Comparison:
     return Comparison(ours.letters, _kinds(ours, theirs), [])
 
 
+def changes_at(codons: Codons, found: Comparison, at: Array) -> list[Change]:
+    """One row's changes at these codons, with its insertions and frameshifts, in order."""
+    changes = map(Change, *substitutions(codons, at, found.letters[0, at]))
+    return sorted([*changes, *(change for _, change in found.others)])
+
+
 def row_changes(store: Store, row: int, reference: int | None) -> Iterator[dict[str, Any]]:
     """A row's changes in every protein, apart from the synonymous."""
     names = set()
     for codons in of_proteins(store, reference):
         found = compare(codons, codons.translate(np.array([row])))
-        changed = np.flatnonzero(found.kinds[0] == CHANGED)
-        changes = list(map(Change, *substitutions(codons, changed, found.letters[0, changed])))
-        for change in sorted(changes + [change for _, change in found.others]):
+        for change in changes_at(codons, found, np.flatnonzero(found.kinds[0] == CHANGED)):
             # In attachments of format 1, proteins may share a name.
             if change.name not in names:
                 names.add(change.name)

@@ -65,8 +65,12 @@ def may_shift(gene: Codons, rows: Array, runs: Runs | None) -> Array:
     if not len(lines) or gap_mask(differences.guide[gene.cols]).any():
         return found
     found[lines] = False
-    gaps = lists.gaps(rows[lines], gene.hull) if lists and not runs else None
-    for places, edges in _gaps_in(runs, gene.hull, store.present) if runs else gaps or []:
+    if runs:
+        gaps = _gaps_in(runs, gene.hull, store.present)
+    else:
+        assert lists is not None
+        gaps = lists.gaps(rows[lines], gene.hull)
+    for places, edges in gaps:
         found[lines[places[_odd(gene, edges)]]] = True
     return found
 

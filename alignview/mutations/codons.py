@@ -19,6 +19,7 @@ from alignview.mutations.ends import (
     Reader,
     first_in_cells,
     first_in_store,
+    reader_of,
     unsequenced_cells,
 )
 from alignview.mutations.translation import Rules, Translation
@@ -81,9 +82,7 @@ class Codons:
         return self._of_one(self.reference, self._of_one(self.carrier, None).letters[0])
 
     def _of_one(self, sequence: Reference, guide: Cells | None) -> Translation:
-        def read(lines: Array, cols: Array) -> Cells:
-            return sequence.cells(cols)[None][lines]
-
+        read = reader_of(sequence)
         find = partial(first_in_cells, read)
         return self._translated(read, find, [sequence.insertion_text()], guide)[0]
 

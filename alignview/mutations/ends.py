@@ -9,6 +9,7 @@ from alignview.core.residues import Array, Cells, gap_mask
 from alignview.core.sequenced import leading_gaps, sequenced
 from alignview.core.spans import Span
 from alignview.mutations.reading import rows_as_runs, runs_of
+from alignview.sequences.reference import Reference
 from alignview.store.gather import gather
 from alignview.store.reader import Store
 
@@ -17,6 +18,11 @@ Reader = Callable[[Array, Array], Cells]
 #: Gives some lines' first columns with a residue, on the way from a start to an end; or that end.
 Finder = Callable[[Array, int, int], Array]
 LONGEST_STRIP = 1 << 14
+
+
+def reader_of(sequence: Reference) -> Reader:
+    """It is line 0."""
+    return lambda lines, cols: sequence.cells(cols)[None][lines]
 
 
 def _strips(start: int, end: int) -> Iterator[Array]:
@@ -55,11 +61,8 @@ def first_in_store(store: Store, rows: Array, lines: Array, start: int, end: int
 
 def sequenced_in_store(store: Store, rows: Array) -> Array:
     """As `sequenced`, for ascending rows of the store."""
-    found, whole, lists = (
-        np.empty((2, len(rows)), np.int64),
-        store.everything.cols,
-        store.site_lists,
-    )
+    found = np.empty((2, len(rows)), np.int64)
+    whole, lists = store.everything.cols, store.site_lists
     as_runs = rows_as_runs(store, rows, whole)
     if lists and lists.repays(rows[as_runs], 1):
         found[:, as_runs] = lists.sequenced(rows[as_runs])

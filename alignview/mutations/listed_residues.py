@@ -1,5 +1,6 @@
 """Each of many rows' changes of residues, as `row_changes` names one row's, but from runs."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,7 @@ class Baseline:
     """What rows are compared with: a reference, or else the consensus, numbered by column."""
 
     def __init__(self, store: Store, reference: Numbered | None) -> None:
-        self._reference, self._width = reference, store.shape[1]
+        self._store, self._reference, self._width = store, reference, store.shape[1]
         self._table, self._kinds = canonical_table(store.alphabet), kinds_table(store.alphabet)
         self._standard = np.isin(np.arange(256), list(STANDARD[store.alphabet].encode()))
         source, strips = reference or Consensus(store), store.everything.cols.pieces(STRIP)
@@ -65,9 +66,15 @@ class Baseline:
         #: The edges of its stretches of standard residues, of gaps and of each unknown symbol.
         self._edges = np.r_[0, np.flatnonzero(outline[1:] != outline[:-1]) + 1, self._width]
 
-    def inherited(self, guide: Cells) -> int:
+    @cached_property
+    def _of_guide(self) -> Listed:
+        differences = self._store.differences
+        assert differences is not None
+        return self._departures(differences.guide[None])
+
+    def inherited(self) -> int:
         """About the most runs that a row gains by being compared with this and not its guide."""
-        return len(self._departures(guide[None]).lines) + len(self._edges)
+        return len(self._of_guide.lines) + len(self._edges)
 
     def _departures(self, cells: Cells) -> Listed:
         parts = []
@@ -80,7 +87,7 @@ class Baseline:
 
     def _rebased(self, runs: Runs) -> Listed:
         """The rows' runs, and between them whatever the guide has that this does not."""
-        own, shared = runs.listed(), self._departures(runs.guide[None])
+        own, shared = runs.listed(), self._of_guide
         bounds = runs.point_bounds + runs.stretch_bounds
         lines = np.insert(own.lines, bounds[:-1], np.arange(len(runs)))
         starts = np.insert(own.ends, bounds[:-1], 0)

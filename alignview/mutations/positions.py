@@ -1,19 +1,13 @@
 """What mutations are named against: a reference by its positions, or the consensus by column."""
 
-from functools import partial
-
 import numpy as np
 
 from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import Array, Cells, canonical_table
-from alignview.mutations.ends import first_in_cells
-from alignview.sequences.reference import Consensus, Reference
+from alignview.mutations.ends import first_in_cells, reader_of
+from alignview.sequences.reference import Consensus
 from alignview.store.reader import Store
-
-
-def _read(sequence: Reference, lines: Array, cols: Array) -> Cells:
-    return sequence.cells(cols)[None][lines]
 
 
 class Positions:
@@ -46,5 +40,5 @@ class Positions:
 
     def next_residue(self, column: int) -> int:
         """The first column after one in which the sequence has a residue, or else the width."""
-        read = partial(_read, self.sequence)
+        read = reader_of(self.sequence)
         return int(first_in_cells(read, np.zeros(1, int), column + 1, self.store.shape[1])[0])

@@ -27,6 +27,7 @@ Result = TypeVar("Result")
 Function = Callable[..., Any]
 ALIGNMENT = "/api/alignments/<alignment_id>"
 BYTES = "application/octet-stream"
+TSV = "text/tab-separated-values"
 
 
 @dataclass(frozen=True, slots=True, eq=False)

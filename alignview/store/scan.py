@@ -39,9 +39,8 @@ def shares(
     cuts = bands.bounds[:-1][np.diff(before // (scale * BAND_CELLS), prepend=-1) > 0]
     if (by_site or len(cols) <= FEW_COLUMNS) and (lists := store.site_lists):
         cuts = np.unique(np.searchsorted(rows, rows[cuts] // lists.height * lists.height))
-    return [slice(*pair) for pair in pairwise([*cuts.tolist(), len(rows)])], int(
-        bands.efforts.sum()
-    )
+    parts = [slice(*pair) for pair in pairwise([*cuts.tolist(), len(rows)])]
+    return parts, int(bands.efforts.sum())
 
 
 def scan_rows(

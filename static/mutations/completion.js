@@ -1,5 +1,6 @@
 /** Completes genes, fields and values in a box where a query is typed. */
 
+import { randomId } from "../client/uploads.js";
 import { el, fill } from "../core/dom.js";
 import { counted } from "../core/numbers.js";
 import { spelt } from "./asking.js";
@@ -56,7 +57,7 @@ async function offersFor({ viewer, stage }, typed, signal) {
 
 /** Its keys come before the box's own, if it is installed first. @param {Workbench} bench @param {HTMLInputElement} input */
 export function completing(bench, input) {
-  const id = `offers-${Math.random().toString(36).slice(2)}`;
+  const id = `offers-${randomId()}`;
   const list = el("div", { id, class: "offers", role: "listbox", "aria-label": "Completions" });
   Object.assign(input, { role: "combobox", ariaAutoComplete: "list", autocomplete: "off" });
   input.setAttribute("aria-controls", id);

@@ -1,7 +1,8 @@
 import pytest
 
 from alignview.mutations import sites, tally
-from alignview.store import differencing, pieces, scan, site_lists, tiling
+from alignview.store import differencing, pieces, scan, tiling
+from tests.helpers.site_lists import always_listed
 
 
 @pytest.fixture
@@ -21,11 +22,5 @@ def small_steps(monkeypatch):
 def by_site(monkeypatch, small_steps, seed):
     """So that half of the seeds' stores have lists by site, in several shelves."""
     if seed // 2 % 2:
-        for name, value in [
-            ("LEAST_RUNS", 0),
-            ("TALLEST", 256),
-            ("STRIP_WORDS", 0),
-            ("COLUMN_WORDS", 0),
-        ]:
-            monkeypatch.setattr(site_lists, name, value)
+        always_listed(monkeypatch, 256)
         monkeypatch.setattr(pieces, "FEW_COLUMNS", 10**6)

@@ -9,7 +9,7 @@ import pytest
 from alignview import AlignviewError
 from alignview.core.residues import gap_mask
 from alignview.core.spans import Span
-from alignview.store import differencing, pieces, site_lists, tiling
+from alignview.store import differencing, pieces, tiling
 from alignview.store.differences import Differences
 from alignview.store.gather import gather
 from alignview.store.grid import Grid
@@ -17,6 +17,7 @@ from alignview.store.reader import Store
 from tests.conftest import FIXTURES
 from tests.helpers.making import random_cells
 from tests.helpers.relatives import relatives
+from tests.helpers.site_lists import always_listed
 
 
 @pytest.fixture
@@ -25,13 +26,7 @@ def listed(load, monkeypatch):
     monkeypatch.setattr(tiling, "BLOCK_CELLS", 1)
     monkeypatch.setattr(differencing, "SPARSENESS", 8)
     monkeypatch.setattr(pieces, "WORD", 0)
-    for name, value in [
-        ("LEAST_RUNS", 0),
-        ("TALLEST", 512),
-        ("STRIP_WORDS", 0),
-        ("COLUMN_WORDS", 0),
-    ]:
-        monkeypatch.setattr(site_lists, name, value)
+    always_listed(monkeypatch, 512)
     cells = relatives(1, 1300, 768)
     cells[512:768], cells[9] = random_cells(256, 768), ord("~")
     store = load(cells, format="fasta", alphabet="dna")._store

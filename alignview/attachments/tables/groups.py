@@ -42,9 +42,6 @@ class Groups:
         self._by_code = np.full(len(placed) + 1, len(self._numbers), np.int32)
         self._by_code[:-1][placed] = places
 
-    def __len__(self) -> int:
-        return len(self._numbers) + 1
-
     def of_rows(self, rows: Array | slice = slice(None)) -> Array:
         return self._by_code.take(self.field.codes[rows])
 

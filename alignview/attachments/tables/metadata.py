@@ -188,6 +188,12 @@ class Field:
         """Rules are worked out for each distinct text, and only then spread over the rows."""
         return np.asarray(np.append(by_code, otherwise)[self.codes])
 
+    def among(self, texts: list[str]) -> Array:
+        """Which of its texts are among these. The empty one stands for all that are unread."""
+        found: Array = self.unread() & ("" in texts)
+        found[self.texts.indices_of(texts)] = True
+        return found
+
     def shades(self, rows: Array) -> Array:
         codes, shades = self.codes[rows], self._arrays["shades"]
         if not len(shades):
@@ -266,8 +272,7 @@ def row_filter(store: Store, part: Part) -> Callable[[], Array]:
 
         def among() -> Array:
             texts = [str(value) for value in given]
-            found = field.unread() & ("" in texts)
-            found[field.texts.indices_of(texts)] = True
+            found = field.among(texts)
             numbers = [
                 value for value in given if not isinstance(value, str) and abs(value) < 1e300
             ]

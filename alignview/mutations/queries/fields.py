@@ -36,9 +36,7 @@ def field_named(store: Store, words: Words) -> Field:
 
 
 def _equal(field: Field, text: str) -> Array:
-    found: Array = np.append(field.unread(), True) & (not text)
-    found[field.texts.indices_of([text])] = True
-    return found
+    return np.append(field.among([text]), not text)
 
 
 def _compared(field: Field, relation: str, words: Words) -> Array:

@@ -35,10 +35,8 @@ def prevalence(
     """For each query, its description and its `groups`. Without a field there is one group."""
     store, rows = matrix.base, matrix.ascending_rows()
     positions = Positions(store, reference)
-    queries, grouping = (
-        [Query(positions, Part({"query": t}, "").text("query")) for t in texts],
-        None,
-    )
+    queries = [Query(positions, Part({"query": text}, "").text("query")) for text in texts]
+    grouping = None
     present, places = np.zeros(1, np.intp), np.zeros(len(rows), np.int32)
     if field is not None:
         grouping = groups_in(store, Part({"field": field, "bin": size}, ""), "field", USUAL_BIN)

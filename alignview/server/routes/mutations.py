@@ -14,7 +14,7 @@ from alignview.mutations.codons import of_feature
 from alignview.mutations.queries.prevalence import prevalence
 from alignview.mutations.tally import tallied_changes
 from alignview.rulebook import RULEBOOK
-from alignview.server.declaring import ALIGNMENT, From, route
+from alignview.server.declaring import ALIGNMENT, TSV, From, route
 from alignview.server.parameters import Limit, Reference, Shown, Stored, index, json_body, limited
 from alignview.server.replies import Record, download
 from alignview.store.reader import Matrix
@@ -22,7 +22,6 @@ from alignview.views import making
 
 routes = Blueprint("mutations", __name__, url_prefix=ALIGNMENT)
 
-TSV = "text/tab-separated-values"
 MOST_QUERIES = 100
 Format = Annotated[Literal["json", "tsv"], "The form of the reply."]
 

@@ -10,7 +10,7 @@ from flask import Blueprint, Response
 from alignview.core.spec import Part
 from alignview.export.tables import points_table
 from alignview.server import replies
-from alignview.server.declaring import ALIGNMENT, BYTES, route
+from alignview.server.declaring import ALIGNMENT, BYTES, TSV, route
 from alignview.server.parameters import (
     NUMBER_CELLS,
     Body,
@@ -29,7 +29,6 @@ from alignview.views import selections
 routes = Blueprint("space", __name__, url_prefix=ALIGNMENT)
 
 MOST_POINTS = 100_000
-TSV = "text/tab-separated-values"
 
 
 class Space(TypedDict):

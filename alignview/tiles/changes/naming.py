@@ -10,7 +10,7 @@ import numpy as np
 from alignview.core.residues import Array
 from alignview.core.spans import Box, Span
 from alignview.mutations import row_changes
-from alignview.mutations.amino_acids import Change, substitutions
+from alignview.mutations.amino_acids import Change, changes_at
 from alignview.mutations.translation import CHANGED, SYNONYMOUS
 from alignview.sequences.reference import Numbered
 from alignview.store.reader import Matrix
@@ -30,8 +30,7 @@ def _of_codons(matrix: Matrix, against: Against, rows: Span, cols: Array) -> Ite
         found = amino.comparison(codons, matrix, rows)
         at = np.flatnonzero(np.isin(found.kinds[0], [CHANGED, SYNONYMOUS]))
         at = at[np.isin(codons.cols[at], cols).any(axis=1)]
-        changes = list(map(Change, *substitutions(codons, at, found.letters[0, at])))
-        yield from map(Change.record, sorted(changes + [change for _, change in found.others]))
+        yield from map(Change.record, changes_at(codons, found, at))
 
 
 def named(matrix: Matrix, against: Against, box: Box) -> Record:

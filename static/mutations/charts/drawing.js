@@ -18,7 +18,7 @@ import { counted, percent, whole } from "../../core/numbers.js";
  * @property {(group: Group, across: number) => string} [describe]
  */
 
-export const FONT = 11;
+const FONT = 11;
 
 const ruler = /** @type {CanvasRenderingContext2D} */ (
   document.createElement("canvas").getContext("2d")

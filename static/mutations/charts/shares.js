@@ -12,6 +12,7 @@ import { timeAxis, timeSlots } from "./timeline.js";
 
 const BAND_OPACITY = 0.2;
 const BAR = 20;
+const SUBTITLE = "Share of the rows that cover it, with a 95% Wilson interval";
 
 /** @param {Look} look @param {Slot[]} run Neighbouring bins. @param {(share: number) => number} y */
 function curve(look, run, y) {
@@ -71,7 +72,7 @@ export function timeChart(look, title, groups, width) {
   );
   const axis = timeAxis(look, slots, [top, floor], width);
   const element = sheet(look, title, width, floor + axis.height, [
-    text(0, 32, "Share of the rows that cover it, with a 95% Wilson interval", look.muted),
+    text(0, 32, SUBTITLE, look.muted),
     ...ticks.flatMap((share) => [
       box(left, y(share) - 0.5, width - left, 1, look.line),
       text(left - 6, y(share), percent(share), look.muted, "end"),
@@ -117,7 +118,7 @@ export function barChart(look, title, groups, width) {
     ];
   });
   const element = sheet(look, title, width, bottom + 4, [
-    text(0, 32, "Share of the rows that cover it, with a 95% Wilson interval", look.muted),
+    text(0, 32, SUBTITLE, look.muted),
     ...ticks.flatMap((share) => [
       box(x(share) - 0.5, top - 2, 1, bottom - top + 2, look.line),
       text(x(share), top - 11, percent(share), look.muted, "middle"),
