@@ -1,5 +1,6 @@
 """The viewer as a notebook widget. Requests and tiles travel on the kernel's own channel."""
 
+import re
 from typing import Any
 from urllib.parse import parse_qs
 
@@ -42,31 +43,40 @@ class Viewer(anywidget.AnyWidget):
     def selection(self) -> Alignment | None:
         """The selected rows, in the order and with the columns of the view on screen.
 
-        The attribute `selected_cols` has the selected columns, as a slice of those.
+        The attribute `selected_cols` has the selected columns, as a slice of those. Where they are
+        not consecutive, the others are left out here instead.
         """
         store, state = self._library.store(self._alignment), self._state()
         shown: Matrix = open_view(RULEBOOK, store, state["view"]) if "view" in state else store
         if "chosen" in state:
             chosen = state["chosen"]
-        elif "select" in state:
-            rows = shown.store_rows(self._selected(0, shown.shape[0]).indices)
+        elif spans := self._selected(0, shown.shape[0]):
+            rows = shown.store_rows(np.concatenate([span.indices for span in spans]))
             chosen = selections.save(store, selections.mask_of(store, np.asarray(rows)))
         else:
             return None
         spec = dict(getattr(shown, "spec", {}))
-        spec["filter"] = [*spec.get("filter", []), {"by": "selection", "id": chosen}]
+        spec["excerpt"] = [*spec.get("excerpt", []), chosen]
+        if len(spans := self._selected(1, shown.shape[1])) > 1:
+            ends = shown.store_cols(np.array([[span.start, span.end - 1] for span in spans]))
+            edges = [0, *(ends + np.array([0, 1])).ravel().tolist(), store.shape[1]]
+            between = zip(edges[::2], edges[1::2], strict=True)
+            hidden = [{"col_start": a, "col_end": b} for a, b in between if a < b]
+            mask = spec.get("columns", {})
+            spec["columns"] = mask | {"hidden": mask.get("hidden", []) + hidden}
         return Alignment(make_view(RULEBOOK, store, spec), self._library)
 
     @property
     def selected_cols(self) -> slice:
-        return self._selected(1, 10**12).slice if "select" in self._state() else slice(None)
+        spans = self._selected(1, 10**12)
+        return spans[0].slice if len(spans) == 1 else slice(None)
 
     def _state(self) -> dict[str, str]:
         return {name: values[0] for name, values in parse_qs(self._latest_fragment).items()}
 
-    def _selected(self, axis: int, limit: int) -> Span:
-        first, last = map(int, self._state()["select"].split(",")[axis].split("-"))
-        return Span(first - 1, min(limit, last))
+    def _selected(self, axis: int, limit: int) -> list[Span]:
+        ranges = re.findall(r"(\d+)-(\d+)", self._state().get("select", ",").split(",")[axis])
+        return [Span(int(first) - 1, min(limit, int(last))) for first, last in ranges]
 
     def close(self) -> None:
         if hasattr(self, "_channel"):

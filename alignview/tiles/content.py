@@ -164,6 +164,11 @@ def group(matrix: Matrix, level: Levels, box: Box) -> Content:
     return as_json(stats_as_lists(stats) | {"rows": other.shape[0]})
 
 
+def group_profile(matrix: Matrix, level: Levels, box: Box) -> Content:
+    other = open_view(RULEBOOK, matrix.base, str(level[0]))
+    return profile(other.in_columns_of(matrix), level[1:], box)
+
+
 def tree(matrix: Matrix, level: Levels, box: Box) -> Content:
     return as_json(branches.lines_in(matrix, box.rows, 1 << level[0]))
 

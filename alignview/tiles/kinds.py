@@ -17,6 +17,7 @@ from alignview.tiles.content import Content, Levels
 from alignview.tiles.overview import TILE
 
 ANY_ID = 10**15
+COLUMNS_TILE = 128
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,10 +72,10 @@ KINDS = {
         content.overview, *_BLOCKS, lambda m: (top_level(m.shape[0]), _across(m), m.base.shape[0])
     ),
     "names": Kind(content.names, Extent(64, 0, 2), None, lambda m: (_halvings(m),)),
-    "columns": Kind(content.columns, None, Extent(128)),
+    "columns": Kind(content.columns, None, Extent(COLUMNS_TILE)),
     "profile": Kind(content.profile, None, Extent(1024, 0, 4), lambda m: (_across(m),)),
     "insertions": Kind(content.insertions, Extent(256), Extent(256)),
-    "consensus": Kind(content.consensus, None, Extent(128), lambda _: (100, 1)),
+    "consensus": Kind(content.consensus, None, Extent(COLUMNS_TILE), lambda _: (100, 1)),
     "row": Kind(content.row, None, Extent(512), lambda m: (m.base.shape[0],)),
     "numbers": Kind(
         content.column_numbers,
@@ -89,7 +90,10 @@ KINDS = {
         None,
         lambda m: (len(metadata.fields_of(m.base)) - 1, _halvings(m)),
     ),
-    "group": Kind(content.group, None, Extent(128), lambda _: (ANY_ID,)),
+    "group": Kind(content.group, None, Extent(COLUMNS_TILE), lambda _: (ANY_ID,)),
+    "group_profile": Kind(
+        content.group_profile, None, Extent(1024, 1, 4), lambda m: (ANY_ID, _across(m))
+    ),
     "tree": Kind(content.tree, Extent(256, 0, 2), None, lambda m: (_halvings(m),)),
     "features": Kind(content.features, None, Extent(1024, 1, 4), lambda m: (1, _across(m))),
     "values": Kind(

@@ -17,6 +17,7 @@ from alignview.store.reader import PREVIEW, Matrix
 from alignview.tiles import branches
 from alignview.tiles.changes.planes import marked_level
 from alignview.tiles.kinds import KINDS, extents
+from alignview.tiles.start import start_column
 from alignview.views.view import View
 
 
@@ -67,6 +68,7 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "extents": {word: list(map(astuple, extents(word, matrix))) for word in KINDS},
         "top_level": KINDS["overview"].top(matrix),
         "marked_level": marked_level(store),
+        "start_column": 0 if view else start_column(store),
         "tracks": store.track_names,
         "has_insertions": store.insertions is not None,
         "schemes": schemes(),

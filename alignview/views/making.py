@@ -82,5 +82,5 @@ def _computed(rulebook: Rulebook, store: Store, spec: dict[str, Any]) -> Pack:
     rows = plan.collapse(rows)
     progress.report(0)
     cols = plan.columns(np.sort(rows))
-    arrays = {"rows": rows.astype(np.uint32)}
+    arrays = {"rows": plan.excerpt(rows).astype(np.uint32)}
     return Pack(arrays if cols is None else arrays | {"cols": cols})

@@ -14,6 +14,7 @@ from alignview.core.spec import Part, spelt
 from alignview.runtime import progress
 from alignview.store.column_counts import count_rows
 from alignview.store.reader import Store
+from alignview.views import selections
 from alignview.views.rules import Rulebook, Values
 
 STRIP = 1 << 18
@@ -31,6 +32,13 @@ def attachments_used(spec: dict[str, Any]) -> list[str]:
     unnamed = any(row is True for row in [*rows, spec.get("columns", {}).get("reference")])
     asks = any(rule["by"] == "query" for rule in rules)
     return used + ["reference"] * unnamed + ["metadata", "reference", "annotations"] * asks
+
+
+def _columns_in(store: Store, part: Part) -> Span:
+    width = store.shape[1]
+    start, end = part.index("col_start", width), part.index("col_end", 10**15)
+    part.done()
+    return Span.requested("col", start, end, width)
 
 
 class Plan:
@@ -51,6 +59,8 @@ class Plan:
         stated = self._variable and mask.has("min_proportion")
         self._least = mask.number("min_proportion", 0, 1) if stated else 0
         self._reference = reference_in(store, mask, "reference") if mask.has("reference") else None
+        self._hidden = [_columns_in(store, part) for part in mask.parts("hidden", 10_000)]
+        self._excerpts = [selections.load(store, each) for each in view.items("excerpt", str, 64)]
         mask.done()
         view.done()
 
@@ -74,14 +84,22 @@ class Plan:
             rows = rows[~hidden]
         return rows
 
+    def excerpt(self, rows: Array) -> Array:
+        """Unlike a filter, this comes after the columns are judged."""
+        for chosen in self._excerpts:
+            rows = rows[chosen[rows]]
+        return rows
+
     def columns(self, rows: Array) -> Array | None:
         """The columns that stay, judged on the view's own rows; None if all do."""
         store, counted = self._store, self._most_gaps < 1 or self._variable
-        if not len(rows) or not (counted or self._reference is not None):
+        if not len(rows) or not (counted or self._hidden or self._reference is not None):
             return None
         size, kept, width = len(STANDARD[store.alphabet]), [], store.shape[1]
         for cols in Span(0, width).pieces(STRIP):
             stays = np.ones(len(cols), bool)
+            for span in self._hidden:
+                stays[max(0, span.start - cols.start) : max(0, span.end - cols.start)] = False
             if self._reference is not None:
                 stays &= ~gap_mask(self._reference.line(cols))
             if counted:

@@ -79,6 +79,11 @@ class View(Matrix):
         places[self.rows] = np.arange(len(self.rows))
         return np.asarray(places[store_rows])
 
+    def in_columns_of(self, other: Matrix) -> "View":
+        """Its rows, for counting. The key can stay, since counts are kept by the store's columns."""
+        cols = other._cols if isinstance(other, View) else None
+        return View(self.base, "", {}, self.key, self.rows, cols)
+
     def sequential(self) -> Matrix:
         store = self.base
         # A store of few bands is no slower to read out of order.

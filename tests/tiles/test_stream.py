@@ -194,3 +194,16 @@ def test_the_stream_works_on_werkzeug_as_it_must_on_windows(upload, data_dir):
     server = SimpleNamespace(api=f"http://127.0.0.1:{listener.getsockname()[1]}{root}")
     assert np.array_equal(first_tile(server), CELLS[:256, :256])
     assert call(server.api)[1]["rows"] == 300
+
+
+def test_a_groups_profile_is_of_its_rows_in_the_columns_on_screen(client, upload):
+    root = upload(["AAAAAC", "AACAGC", "CCCCCC", "GG-GGG"])
+
+    def view(**spec):
+        return client.post(f"{root}/views", json=spec).json["id"]
+
+    shown = view(columns={"hidden": [{"col_start": 0, "col_end": 1}]})
+    group = view(filter=[{"by": "row", "in": [0, 1]}])
+    _, tile = read_frame(client.get(f"{root}/tiles/group_profile/{group}/0/0/0?view={shown}").data)
+    assert tile[1].tolist() == [0, 1, 0, 1, 0]
+    assert tile[3].tolist() == [1] * 5

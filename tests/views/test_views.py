@@ -185,3 +185,20 @@ def test_a_saved_view_that_is_no_object_is_not_found(client, upload, data_dir, c
     view = client.post(f"{root}/views", json={}).json["id"]
     next(data_dir.rglob(f"view_{view}.json")).write_text(content)
     assert client.get(f"{root}/window?view={view}").status_code == 404
+
+
+def test_listed_columns_are_hidden_beside_those_that_a_rule_hides(load):
+    alignment = load(["AAC-GTA", "ACC-GAA", "ACG-GTC"])
+    hidden = [{"col_start": 0, "col_end": 2}, {"col_start": 6, "col_end": 99}]
+    assert rows_of(alignment.view({"columns": {"hidden": hidden}})) == ["C-GT", "C-GA", "G-GT"]
+    both = {"columns": {"hidden": hidden, "variable": True}}
+    assert rows_of(alignment.view(both)) == ["CT", "CA", "GT"]
+
+
+def test_an_excerpt_keeps_the_columns_of_all_the_views_rows(client, upload):
+    root = upload(["AAC", "ACC", "ACG"])
+    ranges = [{"row_start": 0, "row_end": 1}]
+    chosen = client.post(f"{root}/selections", json={"ranges": ranges}).json["id"]
+    spec = {"columns": {"variable": True}, "excerpt": [chosen]}
+    view = client.post(f"{root}/views", json=spec).json["id"]
+    assert client.get(f"{root}/window?view={view}").json["sequences"] == ["AC"]

@@ -15,10 +15,9 @@ from alignview.server.parameters import (
 from alignview.server.replies import layout_of
 from alignview.server.service import service
 from alignview.tiles.kinds import frame
+from alignview.tiles.start import first_tiles
 
 routes = Blueprint("pages", __name__)
-
-FIRST_TILES = ("cells/0/0", "names/0/0/0", "columns/0/0")
 
 
 def _page(**known: object) -> str:
@@ -42,7 +41,7 @@ def viewer(alignment_id: AlignmentId) -> tuple[str, int]:
     # With the layout and the first tiles in the page, residues show before the socket is open.
     with suppress(AlignviewError):
         matrix = called(previewed)
-        tiles = [base64.b64encode(frame(matrix, key)).decode() for key in FIRST_TILES]
+        tiles = [base64.b64encode(frame(matrix, key)).decode() for key in first_tiles(matrix.base)]
         return _page(layout={**layout_of(alignment_id, matrix), "first_tiles": tiles}), 200
     return _page(), 200
 
@@ -59,7 +58,7 @@ def script() -> Response:
     return _asset(bundle.script("main.js"), "text/javascript")
 
 
-@routes.get("/static/alignview-<any(space, mutations):subject>.js")
+@routes.get("/static/alignview-<any(space, mutations, export):subject>.js")
 def panel_script(subject: str) -> Response:
     text = bundle.script(f"{subject}/panel.js") + "export default entry;\n"
     return _asset(text, "text/javascript")
