@@ -192,12 +192,14 @@ class Alignment:
         dpi: int = 300,
         correction: bool = False,
         reference: int | None = None,
+        differences: bool = False,
     ) -> Iterator[bytes]:
-        """The bytes of a file, piece by piece. `reference` is for mutations, the rest for figures.
+        """The bytes of a file, piece by piece.
 
+        `reference` is for figures and the formats that list changes, and the rest for figures.
         What the format cannot keep is issued as a warning, before the first piece.
         """
-        options = ExportOptions(format, wrap, logo_only, colours, dpi, correction, reference)
+        options = ExportOptions(format, wrap, logo_only, colours, dpi, correction, reference, differences)
         prepared = export.prepare(self._matrix, self._box(rows, cols), options)
         self._warn(prepared.warnings)
         return prepared.pieces

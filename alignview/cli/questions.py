@@ -90,6 +90,11 @@ def stats(matrix: "Matrix", cols: str | None, correction: bool) -> Iterator[byte
 )
 @click.option("--wrap", type=int, metavar="N", help="Wrap a figure into blocks of N columns.")
 @click.option("--logo-only", is_flag=True, help="Draw only the logo.")
+@click.option(
+    "--differences",
+    is_flag=True,
+    help="In a figure, draw as a dot what equals the reference, or else the consensus.",
+)
 @click.option("--colours", metavar="SCHEME", help="A figure's colour scheme.")
 @click.option("--dpi", type=int, default=300, help="A PNG's resolution. Default: 300.")
 @correction

@@ -31,6 +31,7 @@ FORMATS = (
     "vcf",
 )
 FORMATS_AND_LAYOUTS = FORMATS + PHYLIP_LAYOUTS
+FIGURE_FORMATS = ("svg", "png", "pdf")
 EXPORT_FORMATS = (
     "fasta",
     "fasta-ungapped",
@@ -45,8 +46,7 @@ EXPORT_FORMATS = (
     "metadata",
     "newick",
     "tsv",
-    "svg",
-    "png",
+    *FIGURE_FORMATS,
 )
 DATE_ORDERS = ("dmy", "mdy")
 DECIMAL_MARKS = ("point", "comma")
@@ -108,6 +108,9 @@ class ExportOptions:
     reference: Annotated[
         int | None, "The store's row that differences are from. Default: the attached reference."
     ] = None
+    differences: Annotated[
+        bool, "In a figure, draw as a dot what equals the reference, or else the consensus."
+    ] = False
 
     def __post_init__(self) -> None:
         check_choice("export format", self.format, EXPORT_FORMATS)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from alignview.core.errors import AlignviewError, quoted
-from alignview.core.options import ExportOptions
+from alignview.core.options import FIGURE_FORMATS, ExportOptions
 from alignview.core.spans import Box
 from alignview.core.spec import Part
 from alignview.export import (
@@ -40,6 +40,7 @@ FILE_TYPES = {
     "tsv": ("tsv", "text/tab-separated-values"),
     "svg": ("svg", "image/svg+xml"),
     "png": ("png", "image/png"),
+    "pdf": ("pdf", "application/pdf"),
 }
 _WRITERS: dict[str, Callable[[Block], Iterator[bytes]]] = {
     "fasta": fasta.aligned,
@@ -86,10 +87,10 @@ def prepare(matrix: Matrix, box: Box, options: ExportOptions) -> Export:
     block = Block(matrix, box, reference=options.reference)
     if options.format in _COMPANIONS:
         return Export(block.warnings, _COMPANIONS[options.format](block))
-    if options.format in ("svg", "png"):
-        from alignview.export.figure import figure
+    if options.format in FIGURE_FORMATS:
+        from alignview.export import figure
 
-        return Export(block.warnings, figure(block, options))
+        return Export(block.warnings, figure.write(block, options))
     if options.format == "tsv":
         return Export([], tables.stats_table(matrix, box.cols, options.correction))
     pieces = _WRITERS[options.format](block)

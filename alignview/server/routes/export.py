@@ -19,7 +19,7 @@ class Warnings(TypedDict):
     warnings: list[str]
 
 
-@route(routes, "GET /export", also=("text/plain", "image/svg+xml", "image/png"))
+@route(routes, "GET /export", also=("text/plain", "image/svg+xml", "image/png", "application/pdf"))
 def exported(
     matrix: Shown,
     options: Annotated[ExportOptions, From(ExportOptions)],
