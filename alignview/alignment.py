@@ -199,7 +199,9 @@ class Alignment:
         `reference` is for figures and the formats that list changes, and the rest for figures.
         What the format cannot keep is issued as a warning, before the first piece.
         """
-        options = ExportOptions(format, wrap, logo_only, colours, dpi, correction, reference, differences)
+        options = ExportOptions(
+            format, wrap, logo_only, colours, dpi, correction, reference, differences
+        )
         prepared = export.prepare(self._matrix, self._box(rows, cols), options)
         self._warn(prepared.warnings)
         return prepared.pieces

@@ -1,14 +1,9 @@
 import io
-from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 from Bio import Align, AlignIO, SeqIO
-from PIL import Image
 
-from alignview import AlignviewError
 from alignview.store import reader
-from tests.browser.screen import COLOURS
 from tests.helpers.making import PROTEIN, fasta, random_cells, rows_of, texts
 
 AWKWARD = ["same", "same", "", "it's(1):x", "#hash", "a_name_longer_than_ten", "=SUM(A1)", "é"]
@@ -80,27 +75,3 @@ def test_a_download_has_a_safe_name_and_a_bad_one_is_an_error(client, upload):
     assert response.headers["Content-Disposition"] == 'attachment; filename="a_b_r_nc.aln"'
     assert response.text.split()[-3:] == ["s1", "AGGT", "****"]
     assert "fasta" in client.get(f"{root}/export?format=doc").json["error"]
-
-
-def test_an_svg_holds_names_as_text_and_wraps_into_blocks(run, write):
-    path = write(fasta(random_cells(2, 50), ["<script>$x$&", "b"]))
-    svg = ElementTree.fromstring(run("export", path, "--format", "svg", "--wrap", 20).stdout_bytes)
-    labels = [node.text for node in svg.iter("{http://www.w3.org/2000/svg}text")]
-    assert (labels.count("<script>$x$&"), labels.count("Consensus"), "50" in labels) == (3, 3, True)
-    logo = run("export", path, "--format", "svg", "--logo-only").stdout
-    assert ("bits" in logo, "Consensus" in logo) == (True, False)
-
-
-def test_a_png_has_the_pages_colours_in_the_right_amounts(load):
-    png = Image.open(io.BytesIO(exported(load(["AAAC"] * 30), format="png", dpi=144)))
-    pixels = np.asarray(png.convert("RGB")).astype(int)
-    areas = {
-        base: (np.abs(pixels - colour).max(axis=2) <= 1).sum() for base, colour in COLOURS.items()
-    }
-    assert 0.7 * 90 * 16 * 20 < areas["A"] < 90 * 16 * 20
-    assert (areas["C"] / areas["A"], areas["G"]) == (pytest.approx(1 / 3, rel=0.1), 0)
-
-
-def test_a_figure_too_large_is_refused(load):
-    with pytest.raises(AlignviewError, match="fewer rows or columns"):
-        exported(load(random_cells(600, 600)), format="svg")

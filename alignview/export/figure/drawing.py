@@ -57,7 +57,9 @@ def _positions(reference: Numbered, cols: Array, each: bool) -> Ruler | None:
     return Ruler(numbers, each, "Reference position", numbered)
 
 
-def _rulers(cols: Array, reference: Numbered | None, whole: bool) -> tuple[Ruler | None, Ruler | None]:
+def _rulers(
+    cols: Array, reference: Numbered | None, whole: bool
+) -> tuple[Ruler | None, Ruler | None]:
     """The one above the logo, and the one next to the cells."""
     scattered = bool(cols[-1] - cols[0] >= len(cols))
     if reference and (positions := _positions(reference, cols, scattered)):

@@ -40,9 +40,9 @@ class Entry:
         end, middle = x + self._sample_end, y + CELL_HEIGHT / 2
         if self.scale is not None:
             sheet.text(x, middle, self.before, "left")
-            step = RAMP / len(self.scale)
-            xs = end - RAMP - 3 + step * np.arange(len(self.scale))
-            sheet.boxes(xs, middle - 3, step, 6, self.scale)
+            # The steps overlap, or else seams would show between them.
+            xs = np.linspace(end - RAMP - 3, end - 5, len(self.scale))
+            sheet.boxes(xs, middle - 3, 2, 6, self.scale)
         elif self.letters:
             fills = None if self.fill is None else np.tile(self.fill, (1, len(self.letters), 1))
             sheet.cells(x, y, as_cells(self.letters), fills)
@@ -75,7 +75,7 @@ def of_differences(against: str) -> list[Entry]:
 def of_entropy(alphabet: str) -> list[Entry]:
     most = math.log2(len(STANDARD[alphabet]))
     scale = colours.entropy(np.linspace(0, most, RAMP), np.ones(RAMP), alphabet)
-    return [Entry(f"{most:.2g} bits", scale=scale, before="Entropy  0"), Entry("paler: fewer rows")]
+    return [Entry(f"{most:.2g} bits", scale=scale, before="Entropy 0"), Entry("paler: fewer rows")]
 
 
 class Key:

@@ -4,13 +4,23 @@ import numpy as np
 
 from alignview.core.residues import Array
 from alignview.core.spans import Span
-from alignview.export.figure.sheet import CELL_WIDTH, FONT, INK, MUTED, UPWARD_FONT, Sheet, text_width
+from alignview.export.figure.sheet import (
+    CELL_WIDTH,
+    FONT,
+    INK,
+    MUTED,
+    UPWARD_FONT,
+    Sheet,
+    text_width,
+)
 
 TICK = 3.0
 
 
 class Ruler:
-    def __init__(self, numbers: Array, each: bool, label: str, numbered: Array | None = None) -> None:
+    def __init__(
+        self, numbers: Array, each: bool, label: str, numbered: Array | None = None
+    ) -> None:
         """`numbers` has one for each of the figure's columns, of which only `numbered` count."""
         self._numbers, self._each, self._label = numbers, each, label
         self._numbered = np.ones(len(numbers), bool) if numbered is None else numbered

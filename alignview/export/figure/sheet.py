@@ -31,8 +31,8 @@ DOT = ord("·")
 #: A letter of the cells is half a cell wide, so that a line with blanks between them fits.
 _LETTER = CELL_WIDTH / 2 / 0.602
 _BASELINE = 0.365 * _LETTER
-#: A PDF rounds the widths of letters, so that a longer line would drift off its cells.
-_LINE_CELLS = 500
+#: The widths of letters are rounded, so that a longer line would drift off its cells.
+_LINE_CELLS = 50
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "alignview",
@@ -118,7 +118,9 @@ class Sheet:
         colour: str = MUTED,
         upwards: bool = False,
     ) -> None:
-        turn: Any = {"rotation": 90, "rotation_mode": "anchor", "size": UPWARD_FONT} if upwards else {}
+        turn: Any = (
+            {"rotation": 90, "rotation_mode": "anchor", "size": UPWARD_FONT} if upwards else {}
+        )
         self._axes.text(x, y, text, ha=align, va="center_baseline", color=colour, **turn)
 
     def boxes(self, xs: Any, ys: Any, width: float, height: float, fill: Any) -> None:
