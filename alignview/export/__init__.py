@@ -21,6 +21,7 @@ from alignview.export import (
     vcf,
 )
 from alignview.export.block import Block
+from alignview.export.sizing import Output
 from alignview.store.reader import Matrix, Store
 
 #: Each format's file extension and media type.
@@ -42,7 +43,7 @@ FILE_TYPES = {
     "png": ("png", "image/png"),
     "pdf": ("pdf", "application/pdf"),
 }
-_WRITERS: dict[str, Callable[[Block], Iterator[bytes]]] = {
+_WRITERS: dict[str, Callable[[Block], Output]] = {
     "fasta": fasta.aligned,
     "fasta-ungapped": fasta.ungapped,
     "a3m": fasta.a3m,
@@ -62,6 +63,8 @@ class Export:
     #: What the file does not keep, or has changed.
     warnings: list[str]
     pieces: Iterator[bytes]
+    #: About how many bytes they are; or None, if only writing them would tell.
+    size: Callable[[], float | None]
 
 
 def _losses(store: Store, form: str) -> Iterator[str]:
@@ -85,13 +88,16 @@ def prepare(matrix: Matrix, box: Box, options: ExportOptions) -> Export:
     if options.reference is not None:
         Part({"reference": options.reference}, "").index("reference", matrix.base.shape[0])
     block = Block(matrix, box, reference=options.reference)
-    if options.format in _COMPANIONS:
-        return Export(block.warnings, _COMPANIONS[options.format](block))
     if options.format in FIGURE_FORMATS:
         from alignview.export import figure
 
-        return Export(block.warnings, figure.write(block, options))
-    if options.format == "tsv":
-        return Export([], tables.stats_table(matrix, box.cols, options.correction))
-    pieces = _WRITERS[options.format](block)
-    return Export([*block.warnings, *_losses(matrix.base, options.format)], pieces)
+        output = Output(figure.write(block, options))
+    elif options.format == "tsv":
+        asked = matrix, box.cols, options.correction
+        output = Output(tables.stats_table(*asked), lambda: tables.stats_size(*asked))
+    elif options.format in _COMPANIONS:
+        output = _COMPANIONS[options.format](block)
+    else:
+        output = _WRITERS[options.format](block)
+        block.warnings.extend(_losses(matrix.base, options.format))
+    return Export(block.warnings, *output)

@@ -13,9 +13,11 @@ from alignview.core.errors import quoted
 from alignview.core.residues import Array, Cells
 from alignview.core.runs import Runs
 from alignview.core.spans import Span
+from alignview.export import sizing
 from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.export.differences import CELLS_AT_ONCE
 from alignview.export.fields import Fields
+from alignview.export.sizing import Output
 from alignview.export.tables import as_text, tsv
 from alignview.mutations.codons import Codons, of_proteins
 from alignview.mutations.listed_amino_acids import amino_acid_changes
@@ -135,7 +137,7 @@ def _texts(block: Block, lines: _Lines) -> Iterator[bytes]:
         yield from _in_order(lines, rows, part)
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     lines = _Lines(block)
     fields = Fields(block)
     headings = fields.headings_after(lines.headings)
@@ -143,7 +145,7 @@ def write(block: Block) -> Iterator[bytes]:
     def pieces() -> Iterator[bytes]:
         texts, piece = _texts(block, lines), bytearray(tsv([each] for each in headings))
         for rows in block.box.rows.pieces(ROWS_AT_ONCE):
-            for line in tsv(fields(rows)).split(b"\n")[:-1]:
+            for line in tsv(fields(rows.indices)).split(b"\n")[:-1]:
                 name, tab, rest = line.partition(b"\t")
                 piece += b"%b\t%b%b%b\n" % (name, next(texts), tab, rest)
                 if len(piece) > PIECE_BYTES:
@@ -151,4 +153,17 @@ def write(block: Block) -> Iterator[bytes]:
                     piece.clear()
         yield bytes(piece)
 
-    return pieces()
+    def size() -> float | None:
+        every = block.matrix.base.everything.cols
+        if sizing.too_wide(block, len(every)):
+            return None
+        if (rows := sizing.readable_rows(block, every.indices)) is None:
+            return None
+        stored = block.matrix.store_rows(rows)
+        sizes, order = fields.sizes(rows) + 1, np.argsort(stored)
+        for part, texts in lines(stored[order]):
+            sizes[order[np.searchsorted(stored[order], part)]] += list(map(len, texts))
+        body = sizing.total(sizes, len(block.box.rows))
+        return None if body is None else body + len(tsv([each] for each in headings))
+
+    return Output(pieces(), size)

@@ -7,13 +7,15 @@ from functools import cache
 import numpy as np
 
 from alignview.core.residues import STANDARD, Array, Cells, canonical
-from alignview.core.spans import Span
+from alignview.core.spans import Span, blocks_in
 from alignview.export.block import ONE_GAP, Block, Starts, translated
 from alignview.export.labels import MARKUP, Labels, Spelling
+from alignview.export.sizing import Output
 
 #: Residues must start in one column, which some readers count in bytes and others in characters.
 SPELLING = Spelling(re.compile(rf"[^!-~]|{MARKUP}"), ascii=True)
 WIDTH = 60
+_HEADER = b"CLUSTAL W multiple sequence alignment\n\n"
 ROWS_AT_ONCE = 1 << 16
 #: Clustal's groups of amino acids, which it marks with ':' and with '.'.
 _STRONG = ["STA", "NEQK", "NHQK", "NDEQ", "QHRK", "MILV", "MILF", "HY", "FYW"]
@@ -42,10 +44,14 @@ def _marks(shared: Array, alphabet: str) -> bytes:
     return np.select(held, list(b"*:."), ord(" ")).astype(np.uint8).tobytes()
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     labels = Labels(block, SPELLING)
     labels.warn_of_descriptions()
-    return _blocks(block, labels.padded(labels.width + 3), labels.width + 4)
+    indent, lines, width = labels.width + 4, len(block.box.rows) + 1, len(block.box.cols)
+    return Output(
+        _blocks(block, labels.padded(indent - 1), indent),
+        lambda: len(_HEADER) + lines * width + blocks_in(width, WIDTH) * (lines * (indent + 1) + 1),
+    )
 
 
 def _blocks(block: Block, starts: Starts, indent: int) -> Iterator[bytes]:
@@ -53,7 +59,7 @@ def _blocks(block: Block, starts: Starts, indent: int) -> Iterator[bytes]:
     bands, bodies = list(box.rows.pieces(ROWS_AT_ONCE)), translated(ONE_GAP)
     # With all rows in one band, many blocks of cells are read at once.
     stride = WIDTH * (max(1, (1 << 18) // len(box.rows)) if len(bands) == 1 else 1)
-    yield b"CLUSTAL W multiple sequence alignment\n\n"
+    yield _HEADER
     for start in range(box.cols.start, box.cols.end, stride):
         cols = Span(start, min(box.cols.end, start + stride))
         shared = ~np.zeros(len(cols), np.uint64)

@@ -1,15 +1,19 @@
 """FASTA, with or without gaps, and A3M."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import accumulate, chain
 
 import numpy as np
 
-from alignview.core.residues import GAPS, Cells, gap_mask
+from alignview.core.residues import GAPS, Array, Cells, gap_mask
 from alignview.core.spans import Box, Span
+from alignview.export import sizing
 from alignview.export.block import ONE_GAP, Block, Starts, as_written
 from alignview.export.headers import Headers
+from alignview.export.sizing import Output
 from alignview.sequences.insertions import Insertions
+from alignview.store.gather import gather
 from alignview.store.reader import Matrix
 
 
@@ -25,8 +29,27 @@ def window(matrix: Matrix, box: Box) -> Iterator[bytes]:
     return Block(matrix, box).lines(starts, as_written)
 
 
-def aligned(block: Block) -> Iterator[bytes]:
-    return block.lines(_starts(Headers(block)), as_written)
+def _besides_cells(block: Block, headers: Headers, rows: Array, insertions: bool = True) -> Array:
+    """The bytes of some rows' headers, line ends and insertions."""
+    sizes = sizing.lengths(headers.of(rows)) + len(">\n\n")
+    if insertions:
+        sizes += (
+            Insertions.of(block.matrix, rows).within(block.matrix, block.box.cols).counts(len(rows))
+        )
+    return sizes
+
+
+def _full_size(block: Block, headers: Headers, insertions: bool) -> float | None:
+    """If every cell is written."""
+    besides = _besides_cells(block, headers, sizing.spread(block.box.rows), insertions)
+    return sizing.total(besides + len(block.box.cols), len(block.box.rows))
+
+
+def aligned(block: Block) -> Output:
+    headers = Headers(block)
+    return Output(
+        block.lines(_starts(headers), as_written), lambda: _full_size(block, headers, False)
+    )
 
 
 def _with_insertions(block: Block, rows: Span, cols: Span, cells: Cells) -> Iterator[bytes]:
@@ -38,7 +61,7 @@ def _with_insertions(block: Block, rows: Span, cols: Span, cells: Cells) -> Iter
     return map(text.__getitem__, map(slice, [0, *ends], ends))
 
 
-def ungapped(block: Block) -> Iterator[bytes]:
+def ungapped(block: Block) -> Output:
     def bodies(rows: Span, cols: Span, cells: Cells) -> Iterator[bytes]:
         inserting = block.matrix.base.insertions
         texts = (
@@ -48,7 +71,12 @@ def ungapped(block: Block) -> Iterator[bytes]:
         )
         return (text.translate(None, GAPS.encode()) for text in texts)
 
-    return block.lines(_starts(Headers(block, insertions=True)), bodies)
+    def size() -> float | None:
+        besides = partial(_besides_cells, block, headers)
+        return sizing.thinned_total(block, lambda cells, _: ~gap_mask(cells), besides)
+
+    headers = Headers(block, insertions=True)
+    return Output(block.lines(_starts(headers), bodies), size)
 
 
 def _chains_line(block: Block) -> list[bytes]:
@@ -65,7 +93,7 @@ def _chains_line(block: Block) -> list[bytes]:
     return [("#" + "\t".join(lists) + "\n").encode()] if chains else []
 
 
-def a3m(block: Block) -> Iterator[bytes]:
+def a3m(block: Block) -> Output:
     """The match columns are those of the A3M that was read, or else the first row's residues."""
     matrix, store = block.matrix, block.matrix.base
     first = Span(block.box.rows.start, block.box.rows.start + 1)
@@ -89,4 +117,14 @@ def a3m(block: Block) -> Iterator[bytes]:
         marked = np.where(gap_mask(matrix.cells(first, cols)), lower.astype(np.uint8), upper)
         return (row.replace(b"\0", b"") for row in as_written(rows, cols, marked))
 
-    return chain(_chains_line(block), block.lines(_starts(Headers(block, insertions=True)), bodies))
+    def kept(cells: Cells, cols: Array) -> Array:
+        matches = ~gap_mask(gather(store, matrix.store_rows(first.indices), cols))
+        return np.asarray(matches | ~gap_mask(cells))
+
+    def size() -> float | None:
+        if was_a3m:
+            return _full_size(block, headers, True)
+        return sizing.thinned_total(block, kept, partial(_besides_cells, block, headers))
+
+    headers = Headers(block, insertions=True)
+    return Output(chain(_chains_line(block), block.lines(_starts(headers), bodies)), size)

@@ -8,9 +8,12 @@ from alignview.attachments.attached import require
 from alignview.attachments.tables.metadata import Field, fields_of
 from alignview.attachments.tables.values import parse_number
 from alignview.core.errors import counted, quoted
+from alignview.core.residues import Array
 from alignview.core.spans import Span
+from alignview.export import sizing
 from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.export.names import Names
+from alignview.export.sizing import Output
 from alignview.export.tables import as_value, tsv
 from alignview.runtime import progress
 
@@ -70,10 +73,14 @@ class Fields:
             found.append(free)
         return found
 
-    def __call__(self, rows: Span) -> list[list[str]]:
+    def sizes(self, rows: Array) -> Array:
+        """The bytes of each row's line."""
+        return np.asarray(sum(sizing.lengths(cells) + 1 for cells in self(rows)))
+
+    def __call__(self, rows: Array) -> list[list[str]]:
         """The cells of the names, and of each field."""
-        stored = self._block.matrix.store_rows(rows.indices)
-        found = [list(map(as_value, self._names(rows.indices)))]
+        stored = self._block.matrix.store_rows(rows)
+        found = [list(map(as_value, self._names(rows)))]
         for field in self._fields:
             codes, back = np.unique(field.codes[stored], return_inverse=True)
             cells = [as_value(field.texts[code]) for code in codes.tolist()]
@@ -81,7 +88,7 @@ class Fields:
         return found
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     key = require(block.matrix.base, "metadata", "This format").about["report"].get("key")
     fields, key = Fields(block), as_value(key or "name")
     while key in fields.headings:
@@ -92,6 +99,11 @@ def write(block: Block) -> Iterator[bytes]:
         yield tsv([heading] for heading in headings)
         for rows in block.box.rows.pieces(ROWS_AT_ONCE):
             progress.report((rows.start - block.box.rows.start) / len(block.box.rows))
-            yield tsv(fields(rows))
+            yield tsv(fields(rows.indices))
 
-    return pieces()
+    def size() -> float | None:
+        rows = block.box.rows
+        body = sizing.total(fields.sizes(sizing.spread(rows)), len(rows))
+        return None if body is None else body + len(tsv([heading] for heading in headings))
+
+    return Output(pieces(), size)

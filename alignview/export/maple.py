@@ -8,9 +8,12 @@ from alignview.core.errors import counted, quoted
 from alignview.core.residues import STANDARD, Array, Cells
 from alignview.core.runs import Listed
 from alignview.core.spans import Span
+from alignview.export import sizing
 from alignview.export.block import Block
 from alignview.export.differences import NOTHING, PLAIN, Comparison, departures
 from alignview.export.headers import Headers
+from alignview.export.sizing import Output
+from alignview.store.gather import gather
 
 #: These would start a comment.
 _TABLE = PLAIN.replace(b"#", b"?")
@@ -18,7 +21,7 @@ _TABLE = PLAIN.replace(b"#", b"?")
 _NAMES = ("ref", "reference")
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     store, comparison = block.matrix.base, Comparison.of(block, _TABLE)
     name, guide = comparison.reference.name, comparison.guide
     if name.lower() not in _NAMES:
@@ -38,13 +41,38 @@ def write(block: Block) -> Iterator[bytes]:
         block.warnings.append("Positions count the exported columns, from 1.")
     # Other programs replace such a symbol in the reference, so no sample may inherit it.
     explicit = np.where(plain, guide, NOTHING).astype(np.uint8)
-    return _pieces(name, comparison, explicit, Headers(comparison.samples))
+    headers = Headers(comparison.samples)
+    return Output(
+        _pieces(name, comparison, explicit, headers), lambda: _size(comparison, explicit, headers)
+    )
+
+
+def _size(comparison: Comparison, guide: Cells, headers: Headers) -> float | None:
+    block, head = comparison.samples, len(">reference\n\n") + len(guide)
+    if not len(block.box.rows):
+        return head
+    if sizing.too_wide(block, len(guide)):
+        return None
+    if (rows := sizing.readable_rows(block, cols := block.store_cols)) is None:
+        return None
+    cells = gather(block.matrix.base, block.matrix.store_rows(rows), cols)
+    cells = np.frombuffer(cells.tobytes().translate(_TABLE), np.uint8).reshape(cells.shape)
+    listed = departures(cells, guide)
+    entries = _entries(listed, Span(0, len(guide)), _stretching(block))
+    sizes = np.bincount(listed.lines, list(map(len, entries.tolist())), len(rows))
+    body = sizing.total(sizes + sizing.lengths(headers.of(rows)) + 2, len(block.box.rows))
+    return None if body is None else head + body
+
+
+def _stretching(block: Block) -> bytes:
+    """The symbols of which a run is one entry."""
+    return b"-" if block.matrix.base.alphabet == "protein" else b"-N"
 
 
 def _pieces(name: str, comparison: Comparison, guide: Cells, headers: Headers) -> Iterator[bytes]:
     yield b">%b\n%b\n" % (name.encode(), comparison.guide.tobytes().lower())
     first = comparison.samples.box.rows.start
-    stretching = b"-" if comparison.samples.matrix.base.alphabet == "protein" else b"-N"
+    stretching = _stretching(comparison.samples)
     for rows, cols, cells in comparison.pieces():
         listed = departures(cells, guide[cols.slice])
         lines = _entries(listed, cols, stretching)

@@ -12,6 +12,7 @@ from alignview.core.residues import Array
 from alignview.core.spans import Span
 from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.export.names import Names
+from alignview.export.sizing import Output
 from alignview.runtime import progress
 from alignview.store.packed_text import PackedTexts
 from alignview.store.packs import Pack
@@ -54,7 +55,7 @@ def _pieces(tree: Pack, rows: Array, ranks: Array, names: Names) -> Iterator[byt
     yield b";\n"
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     tree, rows = require(block.matrix.base, "tree", "This format"), block.box.rows.indices
     ranks = tree.arrays["ranks"][block.matrix.store_rows(rows)]
     lacking = ranks == len(tree.arrays["tips"])
@@ -71,4 +72,4 @@ def write(block: Block) -> Iterator[bytes]:
             f"{quoted(names(rows[lacking][:1])[0])}."
         )
     order = np.argsort(ranks, kind="stable")[:count]
-    return _pieces(tree, rows[order], ranks[order], names)
+    return Output(_pieces(tree, rows[order], ranks[order], names))

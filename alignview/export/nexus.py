@@ -6,18 +6,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from alignview.core.residues import Array
-from alignview.core.spans import Span
+from alignview.core.spans import Span, blocks_in
 from alignview.export.block import ONE_GAP, Block, Starts, translated
 from alignview.export.labels import Labels, Spelling
+from alignview.export.sizing import Output
 
 #: MrBayes takes no quotes and no name of 100 characters. NEXUS names have no case.
 SPELLING = Spelling(re.compile(r"[^A-Za-z0-9_.]"), 99, str.lower, ascii=True)
 #: MrBayes's longest word. A longer row is interleaved.
 LONGEST_LINE = 99_990
 INTERLEAVED_WIDTH = 10_240
+_END = b";\nend;\n"
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     labels, store = Labels(block, SPELLING), block.matrix.base
     labels.warn_of_descriptions()
     protein, present = store.alphabet == "protein", set(store.present.upper())
@@ -42,21 +44,26 @@ def write(block: Block) -> Iterator[bytes]:
         block.warnings.append(
             f"The alignment has {refused}, which NEXUS allows and MrBayes does not."
         )
-    return _text(block, labels.padded(labels.width + 2), bytes(table), note)
-
-
-def _text(block: Block, starts: Starts, table: bytes, note: str) -> Iterator[bytes]:
-    rows, cols = block.box.rows, block.box.cols
-    width = INTERLEAVED_WIDTH if len(cols) > LONGEST_LINE else len(cols)
-    layout = " interleave=yes" if width < len(cols) else ""
-    yield (
-        f"#NEXUS\n{note}begin data;\ndimensions ntax={len(rows)} nchar={len(cols)};\n"
-        f"format datatype={block.matrix.base.alphabet} missing=? gap=-{layout};\nmatrix"
+    rows, cols = len(block.box.rows), len(block.box.cols)
+    width = INTERLEAVED_WIDTH if cols > LONGEST_LINE else cols
+    head = (
+        f"#NEXUS\n{note}begin data;\ndimensions ntax={rows} nchar={cols};\n"
+        f"format datatype={store.alphabet} missing=? gap=-{' interleave=yes' * (width < cols)};\n"
+        "matrix"
     ).encode()
+    return Output(
+        _text(block, head, labels.padded(labels.width + 2), bytes(table), width),
+        lambda: len(head + _END) + rows * (cols + blocks_in(cols, width) * (labels.width + 4)),
+    )
+
+
+def _text(block: Block, head: bytes, starts: Starts, table: bytes, width: int) -> Iterator[bytes]:
+    cols = block.box.cols
+    yield head
     for start in range(cols.start, cols.end, width):
         yield b"\n"
         yield from block.lines(starts, translated(table), Span(start, min(cols.end, start + width)))
-    yield b";\nend;\n"
+    yield _END
     if charsets := "".join(_charsets(block)):
         yield f"begin sets;\n{charsets}end;\n".encode()
 

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from alignview.core.errors import counted, quoted
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
-from alignview.export import structure
+from alignview.export import sizing, structure
 from alignview.export.block import ROWS_AT_ONCE, Block, as_written
 from alignview.export.labels import Labels
+from alignview.export.sizing import Output
 from alignview.store.reader import BAND_CELLS
 
 #: Room for "#=GR " and a tag, beside a name.
@@ -19,8 +21,9 @@ _TAG_ROOM = 12
 _TREE = (b"NH", b"TN")
 
 
-def write(block: Block) -> Iterator[bytes]:
-    return _Stockholm(block).text()
+def write(block: Block) -> Output:
+    file = _Stockholm(block)
+    return Output(file.text(), file.size)
 
 
 class _Stockholm:
@@ -101,7 +104,23 @@ class _Stockholm:
                 "or fewer values than there are columns."
             )
 
-    def text(self) -> Iterator[bytes]:
+    def size(self) -> float | None:
+        box, store = self._block.box, self._store
+        if store.row_markup and sizing.too_wide(self._block, store.shape[1]):
+            return None
+        head, line = len("//\n"), self._width + len(box.cols) + 2
+        if next(islice(store.file_markup(), 1, None), None):
+            return None  # Its #=GF lines are more than one piece.
+        head += sum(map(len, self._head()))
+        sizes = []
+        for row in sizing.spread(box.rows, 2 * sizing.FEWEST_ROWS).tolist():
+            ((_, lines),) = self._markup(rows := Span(row, row + 1))
+            fitting = sum(len(values) == store.shape[1] for values in lines.values())
+            sizes.append(sum(map(len, self._facts(rows))) + (1 + fitting) * line)
+        body = sizing.total(np.array(sizes), len(box.rows))
+        return None if body is None else head + body + len(self._tracks) * line
+
+    def _head(self) -> Iterator[bytes]:
         yield b"# STOCKHOLM 1.0"
         for tag, piece in self._file_lines():
             if tag == b"SQ":
@@ -109,6 +128,9 @@ class _Stockholm:
             elif self._keeps_tree or tag not in _TREE:
                 yield piece
         yield b"\n"
+
+    def text(self) -> Iterator[bytes]:
+        yield from self._head()
         for rows in self._bands():
             yield b"".join(self._facts(rows))
         yield from self._rows()

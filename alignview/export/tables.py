@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from alignview.attachments.tables.values import parse_number
 from alignview.core.errors import printable
 from alignview.core.records import split_header
 from alignview.core.residues import Array
-from alignview.core.spans import Span
+from alignview.core.spans import Span, blocks_in
+from alignview.export import sizing
 from alignview.store.reader import Matrix
 
 LINES_AT_ONCE = 16384
@@ -48,6 +51,20 @@ def stats_table(matrix: Matrix, cols: Span, correction: bool = False) -> Iterato
                 *(map(as_text, values) for values in matrix.tracks(piece).values()),
             ]
         )
+
+
+def stats_size(matrix: Matrix, cols: Span, correction: bool) -> float | None:
+    """Only where the counts are stored, which they are not for a part of the rows."""
+    if matrix.shape[0] < matrix.base.shape[0]:
+        return None
+    every, head, sizes = blocks_in(len(cols), sizing.WINDOW), b"", []
+    for window in sizing.spread(Span(0, every), sizing.WINDOWS[0]).tolist():
+        start = cols.start + window * sizing.WINDOW
+        part = Span(start, min(cols.end, start + sizing.WINDOW))
+        head, lines = stats_table(matrix, part, correction)
+        sizes.append(len(lines))
+    body = sizing.total(np.array(sizes), every)
+    return None if body is None else len(head) + body
 
 
 def names_for_table(matrix: Matrix, rows: Array) -> list[str]:

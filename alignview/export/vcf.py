@@ -13,6 +13,7 @@ from alignview.core.spans import Span
 from alignview.export.block import ROWS_AT_ONCE, Block
 from alignview.export.differences import PLAIN, Comparison, departures
 from alignview.export.labels import Labels, Spelling
+from alignview.export.sizing import Output
 from alignview.export.vcf_records import RUN, UNKNOWN, Records
 from alignview.formats.transposing import Transposer
 from alignview.mutations.ends import first_in_cells
@@ -26,7 +27,7 @@ _TABLE = bytes(b if chr(b) in BASES or b == GAP else UNKNOWN for b in PLAIN).rep
 _STRIP = 1 << 10
 
 
-def write(block: Block) -> Iterator[bytes]:
+def write(block: Block) -> Output:
     if block.matrix.base.alphabet == "protein":
         raise AlignviewError("VCF holds only nucleotides. Export proteins as FASTA or MAPLE.")
     comparison = Comparison.of(block, _TABLE)
@@ -41,7 +42,7 @@ def write(block: Block) -> Iterator[bytes]:
     block.warnings.extend(_losses(comparison))
     labels = Labels(comparison.samples, SPELLING)
     labels.warn_of_descriptions()
-    return _pieces(comparison, labels)
+    return Output(_pieces(comparison, labels))
 
 
 def _losses(comparison: Comparison) -> Iterator[str]:

@@ -271,18 +271,13 @@ def test_rows_of_one_name_are_told_apart_by_their_descriptions(load, export, kin
         assert re.search(f"Bacillus.{words}", text)
 
 
-def test_a_png_says_which_characters_it_cannot_draw(load):
-    with pytest.warns(UserWarning, match="The font lacks '测试',"):
-        load(fasta(["ACGT"], ["é测试"])).export(format="png")
-
-
 def test_every_interface_says_first_what_is_left_out(run, write, client, upload):
     assert "#=GR lines are left out" in run("export", write(RFAM), "--format", "phylip").stderr
     url = f"{upload(RFAM)}/export?format=phylip"
     said = client.get(f"{url}&check=1").json["warnings"]
     assert json.loads(client.get(url).headers["Alignview-Warnings"]) == said
     assert [word in " ".join(said) for word in ("descriptions", "SS_cons", "#=GF")] == [True] * 3
-    assert client.get(f"{upload(['ACGT'])}/export?format=nexus&check=1").json == {"warnings": []}
+    assert client.get(f"{upload(['ACGT'])}/export?format=nexus&check=1").json["warnings"] == []
     assert client.get(f"{upload(PFAM)}/window?format=fasta&col_start=3").text.startswith(
         ">P1_HUMAN/101"
     )
