@@ -32,7 +32,8 @@ _READERS: dict[str, Callable[[Store, Iterator[str], Reading, AttachOptions], Pac
 }
 
 
-def _kind_of(start: str) -> str:
+def kind_of(start: str) -> str:
+    """The kind of attachment that a text would be."""
     if start.lstrip().startswith(">"):
         return "reference"
     if re.match(r"(?i)\s*(#NEXUS|(\[[^\]]*\]\s*)*\()", start):
@@ -76,7 +77,7 @@ def attach(
             recorder = originals.Recorder(path, options, scratch)
             blocks = recorder.passing(text_of(stream, reading))
             if start := next(filter(str.strip, blocks), None):
-                kind = kind or _kind_of(start[: 1 << 16])
+                kind = kind or kind_of(start[: 1 << 16])
                 pack = _READERS[kind](store, chain([start], blocks), reading, options)
                 pack = recorder.added_to(pack)
             elif kind == "reference" and options.row:

@@ -113,6 +113,13 @@ class Attachments:
         """A reference is left out, since it may be the name of a row."""
         return [file for kind, file in self.files.items() if kind != "reference"]
 
+    def check_alignments(self, count: int) -> None:
+        if self.files and count != 1:
+            raise AlignviewError(
+                f"--{next(iter(self.files))} needs exactly one FILE that is an alignment, "
+                "to attach to."
+            )
+
 
 def attaching(command: Command) -> Command:
     """The options for attaching files, handed to the command as one `attachments`."""

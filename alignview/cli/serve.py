@@ -12,8 +12,8 @@ import click
 
 from alignview.cli import parameters
 from alignview.cli.parameters import Attachments, Decorator
-from alignview.cli.sources import attach_all, check_readable
-from alignview.cli.terminal import progress_bar, say, warn
+from alignview.cli.sources import attach_all, check_readable, imported
+from alignview.cli.terminal import say, warn
 from alignview.core.errors import AlignviewError, CancelledError
 from alignview.core.options import ReadOptions
 from alignview.runtime.folders import default_data_dir
@@ -65,13 +65,14 @@ def serve(
     attachments: Attachments,
     **settings: Any,
 ) -> None:
-    """Open the library, and any FILEs, in a browser."""
+    """Open the library, and any FILEs, in a browser.
+
+    Tables, trees, references and genes among the FILEs are attached to their alignments.
+    """
     from alignview.server.launch import Server
 
-    if attachments.files and len(files) != 1:
-        raise AlignviewError(
-            f"--{next(iter(attachments.files))} needs exactly one FILE to attach to."
-        )
+    if not files:
+        attachments.check_alignments(0)
     root = (data_dir or default_data_dir()).resolve()
     try:
         root.mkdir(parents=True, exist_ok=True)
@@ -95,19 +96,23 @@ def _open_files(
     browser: bool,
 ) -> None:
     from alignview.library.folder import Library
-    from alignview.library.references import for_file
-    from alignview.library.versions import add_file
     from alignview.runtime import cluster
     from alignview.runtime.remote import locate
 
     cluster.check()
     library, announced = Library(Path(server.settings.data_dir)), threading.Event()
+    mix = None
+    if len(files) > 1:
+        from alignview.cli.mix import Mix
+
+        mix = Mix(library, files, options, attachments)
+    alone = not mix or mix.has_one_alignment
 
     def announce(alignment_id: str | None) -> None:
         if not announced.is_set():
             announced.set()
             server.wait_until_ready()
-            url = server.url(f"a/{alignment_id}" if alignment_id and len(files) == 1 else "")
+            url = server.url(f"a/{alignment_id}" if alignment_id and alone else "")
             click.echo(url)
             if browser:
                 threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
@@ -118,17 +123,14 @@ def _open_files(
             announce(alignment_id)
             time.sleep(PAGE_SECONDS if (os.cpu_count() or 1) <= 4 else 0)
 
-    last = None
-    for path in map(locate, files):
+    shown = mix.open(previewed) if mix else None
+    if len(files) == 1:
         try:
-            options = for_file(options, path, attachments.files.get("reference"))
-            with progress_bar(path.name) as show, cluster.own_processes():
-                added = add_file(library, path, options, show, previewed)
-            last, store = added.id, library.store(added.id)
-            warn(path.name, store.warnings + added.notes)
-            attach_all(store, attachments, options)
-            warn(path.name, library.left_behind(added.id, store))
+            path, reference = locate(files[0]), attachments.files.get("reference")
+            shown, options = imported(library, path, options, reference, previewed)
+            attach_all(store := library.store(shown), attachments, options)
+            warn(path.name, library.left_behind(shown, store))
         except CancelledError as error:
             say(str(error))
-    announce(last)
+    announce(shown)
     say("Press Ctrl+C to stop the server.")

@@ -1,6 +1,7 @@
 """Opens what a command's arguments name: a file, a view of it, its attachments."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,9 @@ from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 
 if TYPE_CHECKING:
+    from alignview.library.folder import Library
     from alignview.opening import Opened
+    from alignview.runtime.remote import Remote
     from alignview.store.reader import Matrix, Store
 
 
@@ -29,6 +32,25 @@ def opened(
     warn(found.store.name, found.warnings)
     attach_all(found.store, attachments, options)
     return found
+
+
+def imported(
+    library: "Library",
+    path: "Path | Remote",
+    options: ReadOptions,
+    reference: str | None,
+    previewed: Callable[[str], None],
+) -> tuple[str, ReadOptions]:
+    """Put a file in the library. Gives its id, and the options that it was read with."""
+    from alignview.library.references import for_file
+    from alignview.library.versions import add_file
+    from alignview.runtime.cluster import own_processes
+
+    options = for_file(options, path, reference)
+    with progress_bar(path.name) as show, own_processes():
+        added = add_file(library, path, options, show, previewed)
+    warn(path.name, library.store(added.id).warnings + added.notes)
+    return added.id, options
 
 
 def viewed(store: "Store", view: str | None, flag: str = "--view") -> "Matrix":

@@ -70,7 +70,7 @@ def peek(stream: IO[bytes], size: int) -> tuple[bytes, Any]:
     return head, _Rewound(head, stream)
 
 
-def plain_blocks(stream: IO[bytes], reading: Reading) -> Iterator[bytes]:
+def plain_blocks(stream: IO[bytes], reading: Reading, step: int = BLOCK) -> Iterator[bytes]:
     kind, size, seekable = "", 0, stream if stream.seekable() else None
     try:
         with ExitStack() as stack:
@@ -86,7 +86,7 @@ def plain_blocks(stream: IO[bytes], reading: Reading) -> Iterator[bytes]:
                     break
                 stack.enter_context(stream)
                 seekable = None
-            while block := stream.read(BLOCK):
+            while block := stream.read(step):
                 size += len(block)
                 if kind:
                     subject = f"{reading.name}: the file unpacks to"

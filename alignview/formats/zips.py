@@ -2,13 +2,18 @@
 
 import copy
 import io
+import struct
 import zipfile
 import zlib
+from contextlib import suppress
 from typing import IO, Any
 
 from alignview.core.errors import AlignviewError, counted
 from alignview.formats.reading import Reading
 
+MAGIC = b"PK\x03\x04"
+#: Above each member: its method, its packed size, and the lengths of its name and extra field.
+_ENTRY = struct.Struct("<8xH8xI4xHH")
 DEFLATE64 = 9
 #: Deflate64 can unpack to 30,000 times its size, and its inflater takes no limit.
 DEFLATE64_STEP = 2048
@@ -40,6 +45,23 @@ class _Deflate64(io.RawIOBase):
         size = min(len(buffer), len(self._rest))
         buffer[:size], self._rest = self._rest[:size], self._rest[size:]
         return size
+
+
+def first_member(start: bytes, most: int) -> bytes:
+    """Up to `most` bytes of content from the start of an archive, whose index is out of reach."""
+    while start.startswith(MAGIC) and len(start) > _ENTRY.size:
+        method, packed, name, extra = _ENTRY.unpack_from(start)
+        folder = start[_ENTRY.size :][:name].endswith(b"/")
+        start = start[_ENTRY.size + name + extra :]
+        if folder:
+            start = start[packed:]
+        elif method == zipfile.ZIP_STORED:
+            return start
+        else:
+            with suppress(zlib.error):
+                return zlib.decompressobj(-zlib.MAX_WBITS).decompress(start, most)
+            break
+    return b""
 
 
 def only_member(file: IO[bytes], reading: Reading) -> IO[bytes]:

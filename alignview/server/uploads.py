@@ -59,10 +59,10 @@ def _with_reference(name: str | None, wanted: bool) -> tuple[str, IO[bytes], Fil
         else:
             raise AlignviewError(_NO_FILE)
     stream: Any = _Blocks(blocks)
-    return _label(name), stream, reference
+    return label(name), stream, reference
 
 
-def _label(name: str | None) -> str:
+def label(name: str | None) -> str:
     """The name is only ever shown. Stores are named by their ids."""
     return printable(re.split(r"[/\\]", name or "")[-1][:LONGEST_NAME]).strip() or "upload"
 
@@ -73,7 +73,7 @@ def _held(name: str, blocks: Iterator[bytes]) -> File | None:
         held += block
         service().library.limits.check("request_bytes", len(held), "The reference has", "bytes")
     # A form sends its empty fields too.
-    return (_label(name), io.BytesIO(held)) if held else None
+    return (label(name), io.BytesIO(held)) if held else None
 
 
 Upload = Annotated[

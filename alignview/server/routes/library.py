@@ -1,28 +1,44 @@
 """Listing, uploading and deleting alignments."""
 
+import base64
 from contextlib import suppress
-from typing import Annotated, TypedDict
+from typing import Annotated, NotRequired, TypedDict
 
 from flask import Blueprint, request, url_for
 
 from alignview.core.errors import AlignviewError, ConflictError, NotFoundError
-from alignview.core.options import ReadOptions
-from alignview.library import adding, background
+from alignview.core.options import Encoding, ReadOptions
+from alignview.core.spec import Part
+from alignview.library import adding, background, mixes
+from alignview.library.contents import Content, content_of
 from alignview.library.descriptions import Description
 from alignview.library.folder import ID, Library
 from alignview.library.importer import Source
 from alignview.library.origins import id_of, new_id
 from alignview.library.references import with_reference
 from alignview.server.declaring import From, route
-from alignview.server.parameters import AlignmentId
+from alignview.server.parameters import AlignmentId, json_body
 from alignview.server.service import service
-from alignview.server.uploads import AlignmentUpload
+from alignview.server.uploads import AlignmentUpload, label
 
 routes = Blueprint("library", __name__, url_prefix="/api/alignments")
 
 
 class Listing(TypedDict):
     alignments: list[Description]
+
+
+class Start(TypedDict):
+    name: str
+    size: int
+    #: The first bytes, in base 64.
+    start: str
+
+
+class Mix(TypedDict):
+    files: list[Start]
+    #: The width of an open alignment, which takes the companions if no file is an alignment.
+    columns: NotRequired[int]
 
 
 @route(routes, "GET ")
@@ -77,6 +93,25 @@ def add(
             background.accept(library, job, source, options, from_ or None)
     where = {"Location": url_for(".describe", alignment_id=alignment_id)}
     return library.describe(alignment_id), 201 if wait else 202, where
+
+
+@route(routes, "POST /plan", writes=True)
+def plan(body: Annotated[Part, json_body(Mix)], encoding: Encoding = None) -> mixes.Plan:
+    """Which of several files to import, and what to attach to each. It changes nothing."""
+    files = [_content(part, encoding) for part in body.parts("files", mixes.MOST_FILES)]
+    columns = body.index("columns", 1 << 62) if body.has("columns") else None
+    body.done()
+    return mixes.plan(files, columns)
+
+
+def _content(part: Part, encoding: str | None) -> Content:
+    name, size = label(part.text("name")), part.index("size", 1 << 62)
+    try:
+        start = base64.b64decode(part.get("start"), validate=True)
+    except (ValueError, TypeError):
+        raise part.fault("start", "must be the file's first bytes in base 64") from None
+    part.done()
+    return content_of(name, size, start, encoding)
 
 
 def _exists(library: Library, alignment_id: str) -> bool:
