@@ -1,5 +1,7 @@
 /** The REST client. */
 
+import { reworded } from "./messages.js";
+
 /**
  * The part of WebSocket that the feed uses.
  * @typedef {Pick<WebSocket, "send" | "close" | "onmessage" | "onclose"> & { patient?: boolean }} Channel
@@ -78,7 +80,7 @@ export class Api {
       throw new ApiError("The server does not answer. Check that alignview is still running.", 0);
     }
     if (response.ok) return response;
-    const body = await response.json().catch(() => ({}));
+    const body = reworded(await response.json().catch(() => ({})));
     throw new ApiError(
       body.error ?? `The server answered ${response.status}.`,
       response.status,
@@ -88,7 +90,7 @@ export class Api {
 
   /** @param {string} route @param {Query} [query] @param {RequestInit} [init] @returns {Promise<any>} */
   async json(route, query, init) {
-    return (await this.request(route, query, init)).json();
+    return reworded(await (await this.request(route, query, init)).json());
   }
 
   /** @param {string} route @param {Query} query @param {object} [body] @param {AbortSignal} [signal] */

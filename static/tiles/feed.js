@@ -1,6 +1,7 @@
 /** Keeps the tile cache supplied: over the websocket, or over HTTP where that is blocked. */
 
 import { ApiError, messageOf, pause } from "../client/api.js";
+import { forPage } from "../client/messages.js";
 import { layerOf } from "./cache.js";
 import { readFrame } from "./frames.js";
 
@@ -110,7 +111,7 @@ export class Feed {
     else if (message.type === "progress") this.#await(message.layer, message.progress);
     else if (message.type === "error") {
       if (this.#tiles.waiting.delete(layerOf(message.key ?? ""))) this.#listener.progress();
-      this.#listener.error(message.error);
+      this.#listener.error(forPage(message.error));
     }
   }
 
