@@ -1,6 +1,7 @@
 /** The page's entry: shows the library or the viewer, without reloading, so uploads go on. */
 
 import { Api, httpBackend } from "./client/api.js";
+import { reworded } from "./client/messages.js";
 import { Uploads } from "./client/uploads.js";
 import { pageAddress } from "./core/state.js";
 import { LibraryPage } from "./library/page.js";
@@ -12,8 +13,9 @@ import { Viewer } from "./viewer.js";
 const root = /** @type {HTMLElement} */ (document.getElementById("app"));
 const start = JSON.parse(document.getElementById("start")?.textContent ?? "{}");
 const base = root.dataset.base ?? "";
+const uploads = new Uploads(base);
 
-/** @type {{ close(): void } | null} */
+/** @type {Viewer | LibraryPage | null} */
 let screen = null;
 let shownPath = "";
 
@@ -22,7 +24,7 @@ const host = {
   root,
   api: new Api(httpBackend(base)),
   theme: new Theme(root),
-  uploads: new Uploads(base),
+  uploads,
   address: pageAddress,
   readOnly: start.read_only,
   base,
@@ -38,7 +40,8 @@ function route() {
   shownPath = location.pathname;
   screen?.close();
   const id = /^\/a\/(\w+)$/.exec(shownPath.slice(base.length))?.[1];
-  screen = id ? new Viewer(host, id, start.layout) : new LibraryPage(host);
+  screen = id ? new Viewer(host, id, reworded(start.layout)) : new LibraryPage(host);
+  uploads.screen = screen;
   start.layout = undefined;
   // For benchmarks and tests, which ask whether the screen is complete.
   Object.assign(root, { screen });

@@ -1,8 +1,7 @@
 /** Attaching and removing files, by the picker or by dropping them on the viewer. */
 
-import { ApiError } from "../client/api.js";
 import { acceptDrops, button, el, field, fill, iconButton, section, select } from "../core/dom.js";
-import { chooseRow } from "./genes/choose_row.js";
+import { openFiles } from "./mix.js";
 
 /** @import { Workbench } from "../workbench.js" */
 
@@ -40,39 +39,18 @@ export function attachmentControls({ viewer, stage, side, views }) {
     Encoding: el("input", { placeholder: "Detect" }),
     Row: el("input", { placeholder: "The features' row" }),
   };
-  /** @param {File} file @param {Record<string, string>} chosen @returns {Promise<void>} */
-  const send = async (file, { kind, ...query }) => {
-    try {
-      const report = await viewer.task(`Attaching ${file.name}`, (task, signal) =>
-        viewer.api.json(
-          `/attachments${kind && `/${kind}`}`,
-          { ...query, name: file.name, task },
-          { method: kind ? "PUT" : "POST", body: file, signal },
-        ),
-      );
-      viewer.notices.flash(report.summary);
-    } catch (error) {
-      if (!(error instanceof ApiError && error.body.rows)) throw error;
-      const row = await chooseRow(viewer.element, file.name, error.body.rows);
-      if (row) await send(file, { kind, ...query, row });
-    }
-  };
   /** @param {File[]} files */
-  const attach = (files) =>
-    viewer.attempt(async () => {
-      const chosen = Object.fromEntries(
-        Object.entries(options).map(([name, { value }]) => [name.toLowerCase(), value]),
-      );
-      side.open("Context");
-      try {
-        // A reference goes first, since features may be placed on it.
-        const starts = await Promise.all(files.map((file) => file.slice(0, 99).text()));
-        const first = files.filter((_, at) => starts[at].trimStart().startsWith(">"));
-        for (const file of new Set([...first, ...files])) await send(file, chosen);
-      } finally {
-        await viewer.load();
-      }
+  const attach = (files) => {
+    const attaching = Object.fromEntries(
+      Object.entries(options).map(([name, { value }]) => [name.toLowerCase(), value]),
+    );
+    const { id, name, store_shape } = stage.scene.layout;
+    side.open("Context");
+    openFiles(viewer.host, viewer, files, {
+      attaching,
+      open: { id, name, columns: store_shape[1] },
     });
+  };
   /** @param {string} kind */
   const remove = (kind) =>
     viewer.attempt(async () => {

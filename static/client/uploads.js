@@ -1,8 +1,14 @@
 /** Uploads under way. They outlive the library page, so their first rows can be viewed. */
 
 import { withQuery } from "./api.js";
+import { reworded } from "./messages.js";
 
-/** @import { Query } from "./api.js" */
+/**
+ * @import { Notices } from "../panels/notices.js"
+ * @import { Query } from "./api.js"
+ */
+
+/** The library page, or the viewer of an id. @typedef {{ id?: string, element?: Element, notices: Notices, load(): Promise<unknown> }} Screen */
 
 export const randomId = () =>
   Array.from(crypto.getRandomValues(new Uint8Array(8)), (byte) =>
@@ -23,7 +29,7 @@ export class Upload {
     /** Resolves to the error, or to "" when all went well or it was cancelled. @type {Promise<string>} */
     this.ended = new Promise((end) => {
       request.onload = () =>
-        end(request.status < 300 ? "" : (request.response?.error ?? this.#refused()));
+        end(request.status < 300 ? "" : (reworded(request.response)?.error ?? this.#refused()));
       request.onerror = () => end(`${file.name}: the upload was cut off. Send the file again.`);
       request.onabort = () => end("");
     });
@@ -53,14 +59,23 @@ export class Upload {
 export class Uploads {
   /** @type {Map<string, Upload>} */
   running = new Map();
+  /** What is shown now, and so is told what comes of them. @type {Screen | null} */
+  screen = null;
   #base;
+  #guarded = 0;
 
   /** @param {string} base */
   constructor(base) {
     this.#base = base;
     addEventListener("beforeunload", (event) => {
-      if (this.running.size) event.preventDefault();
+      if (this.#guarded) event.preventDefault();
     });
+  }
+
+  /** Have the browser ask before it leaves the page, until some work is done. @param {Promise<void>} work */
+  guard(work) {
+    this.#guarded++;
+    return work.finally(() => this.#guarded--);
   }
 
   /** @param {File} file @param {Query} options @param {File} [reference] */

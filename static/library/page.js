@@ -1,5 +1,6 @@
 /** The library page: add an alignment, open one, delete one. */
 
+import { openFiles } from "../attachments/mix.js";
 import { messageOf } from "../client/api.js";
 import { removeAlignment } from "../client/uploads.js";
 import {
@@ -25,14 +26,12 @@ import { readingOptions } from "./reading.js";
 const POLL_MS = { busy: 150, idle: 2000 };
 
 export class LibraryPage {
+  notices = new Notices();
   #host;
   #list;
-  #notices = new Notices();
   #options = readingOptions();
   #closed = false;
   #timer = 0;
-  /** The upload to open as soon as it has rows to show. */
-  #awaited = "";
   /** So that a double click does not import an example twice. */
   #opening = false;
 
@@ -67,14 +66,14 @@ export class LibraryPage {
         theme,
       ),
       host.readOnly ? el("p", { class: "hint" }, "This library is read-only.") : this.#dropZone(),
-      this.#notices.element,
+      this.notices.element,
       section("Alignments", this.#list.element),
       !host.readOnly && section("Examples", el("div", { class: "examples" }, ...examples)),
     );
     const scroller = el("div", { class: "scroller" }, page);
     if (!host.readOnly) acceptDrops(scroller, (files) => this.#add(files));
     fill(host.root, scroller);
-    this.#refresh();
+    this.load();
   }
 
   close() {
@@ -96,7 +95,11 @@ export class LibraryPage {
       "div",
       { class: "drop" },
       icon("upload"),
-      el("strong", {}, "Drop an alignment here"),
+      el(
+        "strong",
+        {},
+        "Drop an alignment here, alone or with its table, tree, reference and genes",
+      ),
       el(
         "p",
         { class: "hint" },
@@ -136,71 +139,40 @@ export class LibraryPage {
   async #openExample(example) {
     if (this.#opening) return;
     this.#opening = true;
-    this.#notices.show("upload", "note", `Opening ${example.file}…`);
+    this.notices.show("upload", "note", `Opening ${example.file}…`);
     try {
       const path = await examplePath(this.#host, example);
       if (!this.#closed) this.#host.go?.(path);
     } catch (error) {
-      this.#notices.show("upload", "error", messageOf(error));
+      this.notices.show("upload", "error", messageOf(error));
     }
     this.#opening = false;
   }
 
-  /** One after another, so that many files do not pass the limit on imports. @param {File[]} files */
-  async #add(files) {
-    const { api, uploads, go } = this.#host;
-    const reference = this.#options.reference();
-    this.#notices.clear("upload");
-    for (const [index, file] of files.entries()) {
-      const upload = uploads?.start(file, this.#options.query(), reference);
-      if (!upload) return;
-      this.#awaited = files.length === 1 ? upload.id : "";
-      this.#refresh();
-      const cause = await upload.ended;
-      if (this.#closed) continue;
-      /** @type {Description | null} */
-      const about = await api
-        .of(upload.id)
-        .json("")
-        .catch(() => null);
-      if (cause && !upload.cancelled) {
-        this.#notices.show(index ? `upload ${index}` : "upload", "error", about?.error ?? cause);
-        if (about)
-          await api
-            .of(upload.id)
-            .request("", {}, { method: "DELETE" })
-            .catch(() => {});
-      } else if (about?.status === "ready" && this.#awaited === upload.id && !this.#closed)
-        go?.(`/a/${upload.id}`);
-      this.#refresh();
-    }
+  /** @param {File[]} files */
+  #add(files) {
+    const [reading, reference] = [this.#options.query(), this.#options.reference()];
+    const attaching = { encoding: reading.encoding };
+    this.notices.clear("upload");
+    openFiles(this.#host, this, files, { reading, reference, attaching });
   }
 
-  async #refresh() {
+  /** Show the list as it now is, and keep it so. */
+  async load() {
     if (this.#closed) return;
-    const { api, uploads, go } = this.#host;
+    const { api, uploads } = this.#host;
     let busy = Boolean(uploads?.running.size);
     try {
       /** @type {{ alignments: Description[] }} */
       const { alignments } = await api.json("");
-      this.#notices.clear("server");
+      this.notices.clear("server");
       this.#list.show(alignments);
       busy ||= alignments.some((about) => about.status === "importing");
-      const awaited = alignments.find(
-        (about) => about.id === this.#awaited && about.status === "importing",
-      );
-      const viewable =
-        awaited &&
-        (await api
-          .of(awaited.id)
-          .json("/layout")
-          .catch(() => null));
-      if (viewable && !this.#closed) go?.(`/a/${viewable.id}`);
     } catch (error) {
-      this.#notices.show("server", "error", messageOf(error));
+      this.notices.show("server", "error", messageOf(error));
     }
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#refresh(), busy ? POLL_MS.busy : POLL_MS.idle);
+    this.#timer = setTimeout(() => this.load(), busy ? POLL_MS.busy : POLL_MS.idle);
   }
 
   /** @param {Description[]} alignments */
@@ -208,8 +180,8 @@ export class LibraryPage {
     try {
       for (const { id } of alignments) await removeAlignment(this.#host, id);
     } catch (error) {
-      this.#notices.show("upload", "error", messageOf(error));
+      this.notices.show("upload", "error", messageOf(error));
     }
-    this.#refresh();
+    this.load();
   }
 }

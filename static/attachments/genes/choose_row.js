@@ -38,5 +38,13 @@ export function chooseRow(root, file, rows) {
       el("footer", {}, el("button", { class: "primary" }, "Place")),
     ),
   );
-  return new Promise((done) => dialog.addEventListener("close", () => done(dialog.returnValue)));
+  return new Promise((done) => {
+    // A change of screen takes the dialog away without closing it.
+    const watcher = new MutationObserver(() => {
+      if (dialog.isConnected) return;
+      watcher.disconnect();
+      done(dialog.returnValue);
+    });
+    watcher.observe(root.getRootNode(), { childList: true, subtree: true });
+  });
 }
