@@ -128,6 +128,8 @@ class Mix:
                 self._faulty.add(key)
                 continue
             self._used.add(key)
+            if not self.has_one_alignment:
+                say(f"{name} is attached to {self._paths[host].name}.")
             if earlier != name:
                 warn(name, [f"It takes the place of {earlier}."])
 

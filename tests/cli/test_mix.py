@@ -82,6 +82,7 @@ def test_companions_go_by_name_or_else_wherever_they_fit(serve):
         "na.fa": {"metadata": "all.tsv", "tree": "na.nwk"},
         "other.fa": {"tree": "ha.nwk"},
     }
+    assert "ha.nwk is attached to other.fa." in server.said
     assert server.said.count("Check that the") == server.said.count("lost.nwk") == 1
 
 
