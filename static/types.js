@@ -62,7 +62,7 @@
 
 /** A filter or a sort. @typedef {{ by: string } & Record<string, any>} Rule */
 
-/** @typedef {{ filter?: Rule[], sort?: Rule[], group?: string, bin?: string, collapse?: object[], columns?: Record<string, any> }} Spec */
+/** @typedef {{ filter?: Rule[], sort?: Rule[], group?: string, bin?: string, collapse?: object[], excerpt?: string[], columns?: Record<string, any> }} Spec */
 
 /** @typedef {{ name: string, type: string, distinct: number, ends?: string[], common?: [string, number][] }} FieldAbout */
 
@@ -91,6 +91,7 @@
  * @property {{ name: string, min: number, max: number }[]} values
  * @property {[number, number]} top_level
  * @property {number} marked_level The coarsest at which rows' changes are marked singly.
+ * @property {number} start_column Where most rows begin to have residues.
  * @property {string[]} tracks
  * @property {boolean} has_insertions
  * @property {string[]} warnings
@@ -126,8 +127,15 @@
  * @property {((picture: import("./stage/cells.js").Picture, scene: Scene, box: Box) => void)[]} painters Each paints over the residues.
  * @property {((col: number) => string | undefined) | null} baseline What only differences from are shown.
  * @property {Cell | null} hover A row or column of -1 means that only the other is pointed at.
+ * @property {boolean} [unselected] Set while a figure is drawn without the selection.
  */
 
-/** @typedef {CanvasRenderingContext2D} Pen */
+/** Keeps a letter as text: its centre, its size in device pixels, and its colour. @typedef {(byte: number, x: number, y: number, size: number, ink: number) => void} Lettering */
+
+/** A figure's pen has `lettering`, and painters that work in pixels hand it their letters. @typedef {CanvasRenderingContext2D & { lettering?: Lettering }} Pen */
+
+/** @typedef {{ title: string, key?: string, run: () => unknown }} Command */
+
+/** Commands under a heading. One that does not apply may stand as nothing. @typedef {{ title: string, commands: (Command | false | undefined | null | "" | 0)[] }} Offer */
 
 export {};

@@ -4,6 +4,7 @@ import { ApiError, isAbort, messageOf, pause } from "./client/api.js";
 import { runTask } from "./client/tasks.js";
 import { removeAlignment } from "./client/uploads.js";
 import { button, el, fill } from "./core/dom.js";
+import { rememberPlace } from "./core/places.js";
 import { State } from "./core/state.js";
 import { Notices } from "./panels/notices.js";
 import { StatusLine } from "./panels/status.js";
@@ -44,8 +45,13 @@ export class Viewer extends EventTarget {
     this.id = id;
     this.api = host.api.of(id);
     this.state = new State(host.address, this.signal);
+    /** Whether the address said what to show. */
+    this.linked = Boolean(this.state.fragment);
+    addEventListener("pagehide", () => this.#rememberPlace(), { signal: this.signal });
     this.toolbar = new Toolbar(this);
     this.status = new StatusLine(host.readOnly ? null : () => this.#cancelImport());
+    // A notebook's page has a main part of its own.
+    if (host.go) this.body.setAttribute("role", "main");
     this.element = el(
       "div",
       { class: "viewer" },
@@ -63,7 +69,12 @@ export class Viewer extends EventTarget {
     this.load(this.state.get("view") ? undefined : layout);
   }
 
+  #rememberPlace() {
+    if (this.host.go && this.stage) rememberPlace(this.id, this.state.fragment);
+  }
+
   close() {
+    this.#rememberPlace();
     this.#over.abort();
     this.#loading.abort();
     this.stage?.demand.feed?.close();
@@ -130,7 +141,7 @@ export class Viewer extends EventTarget {
             "warning",
             `The view cannot be shown, so this is the whole alignment. ${error.message}`,
           );
-          this.state.set({ view: "" });
+          this.state.adjust({ view: "" });
           return;
         }
         if (!error.offline) {

@@ -1,11 +1,11 @@
 /** Puts the tracks, panels and input of a viewer together. Features add theirs through it. */
 
-import { el, fill, iconButton, onDrag } from "./core/dom.js";
-import { clamp } from "./core/numbers.js";
+import { el, fill, iconButton } from "./core/dom.js";
 import { installFeatures } from "./features.js";
 import { Genes } from "./mutations/translation.js";
-import { displayControls } from "./panels/display.js";
+import { buttonsIn, showCommands } from "./panels/commands.js";
 import { Minimap } from "./panels/minimap.js";
+import { residueNumbers } from "./panels/residue_number.js";
 import { SidePanel } from "./panels/side.js";
 import { Tooltip } from "./panels/tooltip.js";
 import { explainWaits } from "./panels/waiting.js";
@@ -19,19 +19,22 @@ import { Names } from "./tracks/names.js";
 import { ruler } from "./tracks/ruler.js";
 import { Strip } from "./tracks/strip.js";
 import { Selection } from "./views/selection.js";
+import { Undo } from "./views/undo.js";
 import { Views } from "./views/views.js";
 
 /**
- * @import { Stage, Track } from "./stage/stage.js"
+ * @import { Track } from "./stage/band.js"
+ * @import { Stage } from "./stage/stage.js"
+ * @import { Offer } from "./types.js"
  * @import { Viewer } from "./viewer.js"
  */
 
 const STATUS_MS = 150;
-const NAMES_WIDTH = { least: 170, most: 600 };
 
 export class Workbench {
   logo = new Logo();
   names = new Names();
+  ruler = ruler;
   /** Tracks that features add, in the order of their slots. @type {Record<string, Track[]>} */
   slots = {
     rulers: [],
@@ -43,33 +46,39 @@ export class Workbench {
     brushes: [],
     right: [],
   };
-  /** @type {HTMLElement | null} */
-  viewTab = null;
+  /** What features add to the three parts of a selection's menu. @type {Record<"rows" | "cols" | "cells", (() => Offer["commands"])[]>} */
+  offers = { rows: [], cols: [], cells: [] };
+  /** What a selection lies in, such as a clade or a gene. @type {(() => Promise<Offer | undefined> | Offer | undefined)[]} */
+  surroundings = [];
+  /** For the list of commands, those that are no control of the toolbar or the side panel. @type {(() => Offer | Offer[])[]} */
+  commands = [];
   /** @type {(col: number) => string | undefined} */
   consensusAt = () => undefined;
-  #consensus = letterTrack("Consensus", (col) => this.consensusAt(col), true);
+  #consensus = { ...letterTrack("Consensus", (col) => this.consensusAt(col), true), rank: 4 };
   #entropy = entropyTrack();
+  /** @type {Track[]} */
+  #annotations = [];
   #strip;
 
   /** @param {Viewer} viewer @param {Stage} stage */
   constructor(viewer, stage) {
-    const { toolbar, state, host } = viewer;
+    const { toolbar, host } = viewer;
     this.viewer = viewer;
     this.stage = stage;
     this.#strip = new Strip(stage);
-    this.side = new SidePanel(state, host.root);
+    this.side = new SidePanel(viewer);
     this.minimap = new Minimap(stage);
-    this.tooltip = new Tooltip(stage);
+    this.tooltip = new Tooltip(stage, residueNumbers(viewer));
     this.side.element.prepend(this.minimap.element);
     explainWaits(stage, this.minimap, viewer.notices);
-    this.display = this.side.add("Display", ...displayControls(viewer, stage));
-    stage.element.append(this.#namesGrip(), this.tooltip.element);
+    stage.element.append(this.tooltip.element);
     /** The column that holds the stage. */
     this.centre = el("div", { class: "centre" }, stage.element);
-    fill(viewer.body, this.centre, this.side.element);
+    fill(viewer.body, this.centre, this.side.dock, this.side.element);
 
     const axes = () => toolbar.axes;
     const help = () => showShortcuts(viewer.element, this.shortcuts);
+    const search = () => this.#showCommands();
     this.shortcuts = cameraShortcuts(stage, axes);
     listenToWheel(stage, axes);
     new Pointers(stage, axes);
@@ -86,14 +95,19 @@ export class Workbench {
         viewer.status.update(stage.scene);
       }, STATUS_MS);
     });
-    viewer.addEventListener("layout", () => viewer.status.update(stage.scene));
-    viewer.addEventListener("layout", () => this.arrange());
+    viewer.addEventListener("layout", () => {
+      viewer.status.update(stage.scene);
+      this.#annotations = stage.scene.layout.tracks.map(annotationTrack);
+      this.arrange();
+    });
     keepPosition(viewer, stage);
+    this.undo = new Undo(this);
     this.views = new Views(this);
     this.selection = new Selection(this);
     this.genes = new Genes(this);
     this.centre.prepend(this.views.element);
     installFeatures(this);
+    toolbar.right.before(iconButton("commands", "Commands", search, "Ctrl + K"));
     this.shortcuts.push(
       {
         shown: "P",
@@ -103,13 +117,18 @@ export class Workbench {
       },
       { shown: "?", does: "This list", keys: ["?"], run: help },
     );
+    this.shortcuts.unshift({
+      shown: "Ctrl + K",
+      does: "Search all the commands",
+      keys: ["Ctrl+k"],
+      run: search,
+    });
     if (host.go) stage.cells.focus();
   }
 
   /** Lay the tracks out anew, after a slot has changed. */
   arrange() {
     const { slots, stage } = this;
-    const annotations = stage.scene.layout.tracks.map(annotationTrack);
     const logos = slots.logos.length ? slots.logos : [this.logo];
     stage.setTracks(
       [
@@ -120,7 +139,7 @@ export class Workbench {
         ...slots.codons,
         ...logos,
         this.#entropy,
-        ...annotations,
+        ...this.#annotations,
         this.#consensus,
         ...slots.pinned,
       ],
@@ -128,24 +147,13 @@ export class Workbench {
     );
   }
 
-  #namesGrip() {
-    const resize = (/** @type {number} */ width) => {
-      this.names.size = Math.round(clamp(width, NAMES_WIDTH.least, NAMES_WIDTH.most));
-      this.stage.resizeGutter();
-    };
-    const grip = el("div", {
-      class: "grip",
-      role: "separator",
-      tabindex: 0,
-      "aria-label": "Width of the names",
-      "data-own-keys": true,
-      onkeydown: (/** @type {KeyboardEvent} */ { key }) =>
-        resize(this.names.size + (key === "ArrowLeft" ? -20 : key === "ArrowRight" ? 20 : 0)),
-    });
-    onDrag(grip, (down) => {
-      const offset = this.names.size - down.clientX;
-      return { move: (event) => resize(offset + event.clientX) };
-    });
-    return grip;
+  #showCommands() {
+    const { toolbar, element } = this.viewer;
+    showCommands(element, [
+      ...this.commands.flatMap((more) => more()),
+      buttonsIn(toolbar.right),
+      buttonsIn(toolbar.zoom),
+      ...this.side.commands(),
+    ]);
   }
 }

@@ -137,11 +137,18 @@ def lines_in(matrix: Matrix, rows: Span, step: int) -> dict[str, Any]:
     return lines | {"labels": labels, **pack.about}
 
 
-def clade_at(matrix: Matrix, row: int, depth: float) -> dict[str, Any]:
-    """The largest clade that holds a row and whose root is not left of a depth."""
+def clade_at(matrix: Matrix, row: int, depth: float, row_end: int | None = None) -> dict[str, Any]:
+    """The largest clade that holds a row and whose root is not left of a depth.
+
+    With `row_end`, it is the least clade of several rows that holds all up to there.
+    """
     arrays = drawing(matrix).arrays
     clades = arrays["clades"]
-    holding = np.flatnonzero((clades[:, 1] <= row) & (clades[:, 2] > row))
+    fitting = (clades[:, 1] <= row) & (clades[:, 2] > row)
+    if row_end is not None:
+        fitting &= (clades[:, 2] >= row_end) & (clades[:, 2] - clades[:, 1] > 1)
+        depth = np.inf
+    holding = np.flatnonzero(fitting)
     if not len(holding):
         raise AlignviewError("This row is not in the tree.")
     holding = holding[np.argsort(clades[holding, 1] - clades[holding, 2], kind="stable")]

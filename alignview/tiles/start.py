@@ -13,6 +13,7 @@ from alignview.tiles.kinds import COLUMNS_TILE
 SCREEN = factor(FIRST_STORED)
 #: The blocks that are looked at in each step from the whole width down to a screen.
 BLOCKS = 1024
+NEARLY = 0.9
 
 
 def _occupancy(store: Store, steps: int, cols: Span) -> Array:
@@ -27,15 +28,14 @@ def _occupancy(store: Store, steps: int, cols: Span) -> Array:
 
 @kept(16)
 def start_column(store: Store) -> int:
-    """The first column of the first screen in which most rows have residues.
-
-    Where there is no such screen, one that is nearly as full as the fullest does.
-    """
+    """0 if most of the first screen is residues. Else where it is nearly as full as anywhere."""
     width = store.shape[1]
+    if _occupancy(store, FIRST_STORED, Span(0, min(width, SCREEN)))[0] > 0.6:
+        return 0
     cols, steps = Span(0, width), max(FIRST_STORED, top_level(width, BLOCKS))
     while True:
         shares = _occupancy(store, steps, cols)
-        enough = min(0.5, 0.8 * shares.max())
+        enough = NEARLY * shares.max()
         block = cols.start // factor(steps) + int(np.argmax(shares >= enough))
         # The residues may begin in the block before.
         cols = Span(max(0, block - 1) * factor(steps), min(width, (block + 1) * factor(steps)))

@@ -80,7 +80,7 @@ class View(Matrix):
         return np.asarray(places[store_rows])
 
     def in_columns_of(self, other: Matrix) -> "View":
-        """Its rows, for counting. The key can stay, since counts are kept by the store's columns."""
+        """Its rows, for counting. The key stays, as counts are kept by the store's columns."""
         cols = other._cols if isinstance(other, View) else None
         return View(self.base, "", {}, self.key, self.rows, cols)
 

@@ -45,7 +45,7 @@ export function attachmentControls({ viewer, stage, side, views }) {
       Object.entries(options).map(([name, { value }]) => [name.toLowerCase(), value]),
     );
     const { id, name, store_shape } = stage.scene.layout;
-    side.open("Context");
+    side.suggest("Files");
     openFiles(viewer.host, viewer, files, {
       attaching,
       open: { id, name, columns: store_shape[1] },

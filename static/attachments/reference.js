@@ -13,9 +13,10 @@ import {
 import { positionsLayer } from "../stage/ticks.js";
 import { letterTrack } from "../tracks/letters.js";
 import { referenceRuler } from "../tracks/ruler.js";
+import { selectedRow } from "../views/actions.js";
 
 /**
- * @import { Scene } from "../types.js"
+ * @import { Command, Scene } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
 
@@ -26,13 +27,25 @@ export const pinnedRows = (scene) =>
   [...new Set([referenceOf(scene) ?? [], rowsIn(scene, "pins")].flat())].slice(0, MOST_PINNED + 1);
 
 /** @param {Scene} scene @param {number} row @param {boolean} pinned */
-export function pin(scene, row, pinned) {
+function pin(scene, row, pinned) {
   const others = rowsIn(scene, "pins").filter((other) => other !== row);
   const pins = [...others, ...(pinned ? [row] : [])]
     .slice(-MOST_PINNED)
     .map((each) => each + 1)
     .join();
   scene.state.set({ pins, ...(!pinned && referenceRow(scene) === row && { ref: "" }) }, true);
+}
+
+/** @param {Scene} scene @param {number} row The store's. @returns {Command[]} */
+export function pinningCommands(scene, row) {
+  const refer = (/** @type {string} */ ref) => () => scene.state.set({ ref }, true);
+  if (isDefaultReference(scene, row)) return [];
+  if (row === referenceOf(scene)) return [{ title: "Unset reference", run: refer("") }];
+  const pinned = pinnedRows(scene).includes(row);
+  return [
+    { title: "Set as reference", key: "R", run: refer(String(row + 1)) },
+    { title: pinned ? "Unpin" : "Pin", run: () => pin(scene, row, !pinned) },
+  ];
 }
 
 /** @param {Scene} scene @param {number} row @param {number} col @returns {{ letter: string, name: string } | undefined} */
@@ -62,11 +75,12 @@ function pinnedTrack({ stage, viewer }, row) {
       () => {},
     );
   const track = letterTrack(
-    isReference ? "Reference" : "Pinned row",
+    isReference ? "Reference" : `Pinned row ${whole(row + 1)}`,
     (col) => pinnedCell(scene, row, col)?.letter,
     true,
     !isReference,
   );
+  track.rank = isReference ? 7 : 6;
   const badge = isReference && el("b", { class: "badge" }, "ref");
   track.label = el(
     "div",
@@ -95,7 +109,7 @@ export function installReference(bench) {
   const hint = el(
     "p",
     { class: "hint" },
-    "From the consensus. Click a name to make its row the reference.",
+    "From the consensus. To compare with a row, right-click its name and choose Set as reference.",
   );
   /** @type {[string, string][]} */
   const baselines = [
@@ -111,16 +125,25 @@ export function installReference(bench) {
   );
   const iupac = checkbox((on) => state.set({ iupac: on ? "1" : "" }));
   const codes = field("IUPAC codes in the consensus", iupac);
-  bench.display.children[0].after(
-    section(
-      "Compare",
-      field("Show only differences", differences),
-      hint,
-      choice,
-      field("Threshold", threshold),
-      codes,
-    ),
+  bench.side.add(
+    "Compare",
+    section("Differences", field("Show only differences", differences), hint, choice),
+    bench.genes.element,
+    section("Consensus", field("Threshold", threshold), codes),
   );
+  bench.offers.rows.push(() => {
+    const only = selectedRow(bench);
+    return only ? pinningCommands(scene, only.row) : [];
+  });
+  shortcuts.push({
+    shown: "R",
+    does: "Make the selected row the reference",
+    keys: ["r"],
+    run() {
+      const only = selectedRow(bench);
+      if (only) state.set({ ref: String(only.row + 1) }, true);
+    },
+  });
   shortcuts.push({ shown: "D", does: "Show only differences", keys: ["d"], run: toggle });
 
   bench.consensusAt = (col) => {

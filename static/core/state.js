@@ -7,16 +7,33 @@
  * @property {(changed: () => void, signal: AbortSignal) => void} watch
  */
 
+let retry = 0;
+
+/** @type {Address["write"]} */
+function write(text, remember) {
+  clearTimeout(retry);
+  try {
+    history[remember ? "pushState" : "replaceState"](null, "", `#${text}`);
+  } catch {
+    // WebKit and Firefox refuse a stream of changes, as when an arrow key is held.
+    const { pathname } = location;
+    retry = setTimeout(() => pathname === location.pathname && write(text, false), 1000);
+  }
+}
+
 /** @type {Address} */
 export const pageAddress = {
   read: () => location.hash.slice(1),
-  write: (text, remember) => history[remember ? "pushState" : "replaceState"](null, "", `#${text}`),
+  write,
   watch: (changed, signal) => addEventListener("hashchange", changed, { signal }),
 };
 
+/** Sends "change", after "step" if the user may undo it, and "navigate" if the address brought it. */
 export class State extends EventTarget {
   #address;
   #values = new URLSearchParams();
+  /** All the values before the last step. @type {Record<string, string>} */
+  previous = {};
 
   /** @param {Address} address @param {AbortSignal} signal */
   constructor(address, signal) {
@@ -25,10 +42,18 @@ export class State extends EventTarget {
     this.#values = new URLSearchParams(address.read());
     address.watch(() => {
       if (signal.aborted) return;
+      this.previous = this.all;
       this.#values = new URLSearchParams(address.read());
-      this.dispatchEvent(new Event("navigate"));
-      this.dispatchEvent(new Event("change"));
+      for (const type of ["step", "navigate", "change"]) this.dispatchEvent(new Event(type));
     }, signal);
+  }
+
+  get all() {
+    return Object.fromEntries(this.#values);
+  }
+
+  get fragment() {
+    return String(this.#values).replaceAll("%2C", ",");
   }
 
   /** @param {string} name */
@@ -44,14 +69,21 @@ export class State extends EventTarget {
 
   /** An empty value removes its name. @param {Record<string, string>} changes */
   set(changes, remember = false) {
+    this.previous = this.all;
     this.note(changes, remember);
+    for (const type of ["step", "change"]) this.dispatchEvent(new Event(type));
+  }
+
+  /** Like `set`, for what is no step to undo. @param {Record<string, string>} changes */
+  adjust(changes) {
+    this.note(changes);
     this.dispatchEvent(new Event("change"));
   }
 
   /** Like `set`, for what the screen shows already. @param {Record<string, string>} changes */
   note(changes, remember = false) {
-    const values = { row: "1", col: "1", ...Object.fromEntries(this.#values), ...changes };
+    const values = { row: "1", col: "1", ...this.all, ...changes };
     this.#values = new URLSearchParams(Object.entries(values).filter(([, value]) => value));
-    this.#address.write(String(this.#values).replaceAll("%2C", ","), remember);
+    this.#address.write(this.fragment, remember);
   }
 }

@@ -2,6 +2,7 @@
 
 import { button, el, fill, iconButton, showDialog } from "../core/dom.js";
 import { alphabetName, counted, fileSize, percent, whole } from "../core/numbers.js";
+import { pathOf } from "../core/places.js";
 
 /** @import { Description, Host } from "../types.js" */
 
@@ -85,12 +86,12 @@ export class AlignmentList {
     const onclick = (/** @type {MouseEvent} */ event) => {
       if (event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      go?.(`/a/${about.id}`);
+      go?.(pathOf(about.id));
     };
     const name =
       about.status === "failed"
         ? el("strong", {}, about.name)
-        : el("a", { href: `${base}/a/${about.id}`, onclick }, about.name);
+        : el("a", { href: base + pathOf(about.id), onclick }, about.name);
     const label = about.superseded_by ? `the superseded ${about.name}` : about.name;
     const remove =
       about.status === "importing"

@@ -62,8 +62,7 @@ export function showSite({ viewer, stage, selection }, { name, col_start, col_en
     if (first.hidden && last.hidden) return viewer.notices.flash(`The site of ${name} is hidden.`);
     if (named?.features[0]) viewer.state.set({ translate: `f${named.features[0].index}` });
     const cols = { col_start: first.column, col_end: last.column + Number(!last.hidden) };
-    if (!selection.chosen)
-      selection.select({ row_start: 0, row_end: stage.scene.layout.rows, ...cols });
+    if (!selection.chosen) selection.selectCols(cols.col_start, cols.col_end);
     stage.fly((camera) => showPlace(camera, [null, [cols.col_start, cols.col_end]]));
   });
 }

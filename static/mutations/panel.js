@@ -74,7 +74,7 @@ export class Panel {
     );
     this.#key.append(el("summary", {}, "Key to the alignment"), legend(stage));
     stage.request();
-    side.element.before(this.element);
+    side.dock.append(this.element);
     const observer = new ResizeObserver(() => this.#paint());
     observer.observe(this.#content);
     viewer.signal.addEventListener("abort", () => observer.disconnect());

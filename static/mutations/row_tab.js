@@ -1,10 +1,10 @@
 /** One row's details: its description, length, gaps, identity and changes. */
 
-import { pin, pinnedRows } from "../attachments/reference.js";
+import { pinningCommands } from "../attachments/reference.js";
 import { button, el, fill, section } from "../core/dom.js";
 import { counted, whole } from "../core/numbers.js";
 import { showPlace } from "../panels/goto.js";
-import { isDefaultReference, referenceOf, referenceRow } from "../stage/numbering.js";
+import { referenceOf, referenceRow } from "../stage/numbering.js";
 import { identityText } from "../views/wording.js";
 
 /** @import { Workbench } from "../workbench.js" */
@@ -15,9 +15,9 @@ import { identityText } from "../views/wording.js";
 export function goToColumn({ viewer, stage, selection }, column, width = 1, row = -1) {
   viewer.attempt(async () => {
     const found = await viewer.api.json("/locate", { ...viewer.query, column });
-    const { rows, columns } = stage.scene.layout;
+    const { columns } = stage.scene.layout;
     const [col_start, col_end] = [found.column, Math.min(columns, found.column + width)];
-    if (row < 0) selection.select({ row_start: 0, row_end: rows, col_start, col_end });
+    if (row < 0) selection.selectCols(col_start, col_end);
     stage.fly((camera) =>
       showPlace(camera, [row < 0 ? null : [row, row + 1], [col_start, col_end]]),
     );
@@ -47,9 +47,6 @@ function details(bench, about, place) {
   const { scene } = stage;
   const { row } = about;
   const against = referenceOf(scene) === undefined ? "consensus" : "reference";
-  const isReference = referenceOf(scene) === row;
-  const isDefault = isDefaultReference(scene, row);
-  const pinned = pinnedRows(scene).includes(row);
   const facts = [
     ["Row", whole(row + 1)],
     ["Length", counted(about.length, "residue")],
@@ -77,11 +74,7 @@ function details(bench, about, place) {
       el(
         "div",
         { class: "group wrapping" },
-        !isDefault &&
-          button(isReference ? "Unset reference" : "Set as reference", () =>
-            scene.state.set({ ref: isReference ? "" : String(row + 1) }, true),
-          ),
-        !isReference && button(pinned ? "Unpin" : "Pin", () => pin(scene, row, !pinned)),
+        ...pinningCommands(scene, row).map(({ title, run }) => button(title, run)),
         button("Sort by identity", () =>
           views.change({ sort: [{ by: "identity", to: row, descending: true }] }),
         ),
@@ -108,12 +101,8 @@ export function installRowTab(bench) {
   const page = side.add("Row");
   let shown = "";
   let stopper = new AbortController();
-  const onlyRow = () =>
-    selection.box && selection.box.row_end - selection.box.row_start === 1
-      ? selection.box.row_start
-      : -1;
   const follow = () => {
-    const row = onlyRow();
+    const { row } = selection;
     const reference = referenceRow(stage.scene);
     const key = [
       row,
@@ -128,14 +117,7 @@ export function installRowTab(bench) {
     stopper = new AbortController();
     const { signal } = stopper;
     if (row < 0)
-      fill(
-        page,
-        el(
-          "p",
-          { class: "hint" },
-          "Click a name to see its row's details, and to make it the reference.",
-        ),
-      );
+      fill(page, el("p", { class: "hint" }, "Click a name to see its row's details and changes."));
     else if (!page.hidden) {
       viewer.attempt(async () =>
         fill(
@@ -152,28 +134,7 @@ export function installRowTab(bench) {
   selection.addEventListener("change", follow);
   viewer.addEventListener("restyle", follow);
   side.element.addEventListener("select", follow);
-  stage.element.addEventListener("pointerup", (event) => {
-    const inGutter = event.clientX < stage.cells.getBoundingClientRect().left;
-    if (inGutter && event.target === stage.element && onlyRow() >= 0) side.open("Row");
-  });
-
-  /** @type {(act: (row: number) => void) => () => void} */
-  const withRow = (act) => () => {
-    const label = onlyRow() >= 0 && stage.scene.tiles.label(onlyRow());
-    if (label) act(label.tile.rows[label.at]);
-  };
-  shortcuts.push(
-    {
-      shown: "R",
-      does: "Make the selected row the reference",
-      keys: ["r"],
-      run: withRow((row) => viewer.state.set({ ref: String(row + 1) }, true)),
-    },
-    {
-      shown: "I",
-      does: "Show the selected row's details",
-      keys: ["i"],
-      run: () => side.open("Row"),
-    },
-  );
+  const show = () => side.open("Row");
+  shortcuts.push({ shown: "I", does: "Show the selected row's details", keys: ["i"], run: show });
+  bench.offers.rows.push(() => [selection.row >= 0 && { title: "Details", key: "I", run: show }]);
 }

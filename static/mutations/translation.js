@@ -14,7 +14,7 @@ import { goToColumn } from "./row_tab.js";
 
 /**
  * @import { TicksTile } from "../stage/ticks.js"
- * @import { Feature } from "../types.js"
+ * @import { Feature, Offer } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
 
@@ -47,6 +47,11 @@ export class Genes {
       codonsLayer(detail),
     ]);
     stage.addEventListener("frame", () => this.#learnNames());
+    bench.surroundings.push(() => {
+      const col = bench.selection.someCols ? bench.selection.cols[0][0] : -1;
+      const here = this.#featuresAt(col);
+      return here.length ? this.#offer(here.find(({ protein }) => protein) ?? here[0]) : undefined;
+    });
     this.#options.append(legend(stage));
     tooltip.extras.push(describeAmino, ({ row, col }) =>
       row < 0 && col >= 0 ? this.#describeColumn(col) : [],
@@ -55,7 +60,16 @@ export class Genes {
       const { lanes, values } = scene.layout;
       slots.features = [
         ...lanes.flatMap((count, set) =>
-          count ? [featureTrack(scene, set, (feature) => this.#choose(feature))] : [],
+          count
+            ? [
+                featureTrack(
+                  scene,
+                  set,
+                  (feature) => this.#choose(feature),
+                  (feature) => this.#offer(feature, true),
+                ),
+              ]
+            : [],
         ),
         ...values.map((_, index) => valueTrack(scene, index)),
       ];
@@ -86,11 +100,36 @@ export class Genes {
   }
 
   /** @param {number} col */
+  #featuresAt(col) {
+    return [0, 1]
+      .flatMap((set) => featuresOn(this.#bench.stage.scene, set))
+      .filter((each) => col >= each.col_start && col < each.col_end);
+  }
+
+  /** @param {Feature} feature @param {boolean} selecting Whether to select its columns at once. @returns {Offer} */
+  #offer(feature, selecting = false) {
+    const { viewer, stage, selection } = this.#bench;
+    const { name, protein, index, col_start, col_end } = feature;
+    const select = () => selection.selectCols(col_start, col_end);
+    const translatable = protein && stage.scene.layout.alphabet !== "protein";
+    const translated = viewer.state.get("translate") === `f${index}`;
+    if (selecting) select();
+    return {
+      title: name,
+      commands: [
+        translatable && {
+          title: translated ? "Stop translating" : "Translate",
+          run: () => (translated ? this.#translate("") : this.#choose(feature)),
+        },
+        !selecting && { title: "Select its columns", run: select },
+      ],
+    };
+  }
+
+  /** @param {number} col */
   #describeColumn(col) {
     const { scene } = this.#bench.stage;
-    const here = [0, 1]
-      .flatMap((set) => featuresOn(scene, set))
-      .filter((each) => col >= each.col_start && col < each.col_end);
+    const here = this.#featuresAt(col);
     const numbers = scene.detail.level[1]
       ? []
       : scene.layout.values.map(({ name }, index) => {
@@ -138,9 +177,9 @@ export class Genes {
       if (!this.#features.some((known) => known.protein && known.index === index))
         this.#features.push(feature);
       viewer.state.set({ translate: `f${index}` });
-      side.open("Context");
+      side.suggest("Compare");
       this.element.scrollIntoView({ block: "start" });
-    } else selection.select({ row_start: 0, row_end: stage.scene.layout.rows, col_start, col_end });
+    } else selection.selectCols(col_start, col_end);
     stage.fly((camera) => showPlace(camera, [null, [col_start, col_end]]));
   }
 

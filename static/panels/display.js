@@ -51,13 +51,13 @@ export function displayControls(viewer, stage) {
   };
   viewer.addEventListener("restyle", follow);
   alphabet.title = "Statistics depend on the alphabet, so another one makes a copy in the library";
-  return [
-    section("Colours", scheme, legend(stage)),
-    section(
+  return {
+    colours: section("Colours", scheme, legend(stage)),
+    settings: section(
       "Settings",
       field("Small-sample correction", correction),
       field("Zoom balance", balance),
       field("Alphabet", alphabet),
     ),
-  ];
+  };
 }

@@ -3,35 +3,17 @@
 import { css, gradient } from "../core/colour.js";
 import { el, fill } from "../core/dom.js";
 import { percent, whole } from "../core/numbers.js";
+import { advice, entries, hint, scale, swatch } from "../core/swatches.js";
 import { widthOf } from "../stage/changes.js";
 import { blockOf } from "../stage/shading.js";
 import { KINDS, kindColours, markColours, SYMBOLS } from "../stage/symbols.js";
 
 /**
- * @import { Child } from "../core/dom.js"
  * @import { Look } from "../stage/look.js"
  * @import { Contrast } from "../stage/shading.js"
  * @import { Stage } from "../stage/stage.js"
  * @import { Scene } from "../types.js"
  */
-
-/** @param {string} colour @param {string} text @param {string} [hint] */
-export function swatch(colour, text, hint) {
-  const patch = el("i", { class: "swatch", style: { background: colour } });
-  return el("span", { class: "entry" }, patch, text, hint && el("small", {}, hint));
-}
-
-/** @param {string} background @param {string} low @param {string} high */
-export function scale(background, low, high) {
-  const bar = el("i", { class: "ramp", style: { background } });
-  return el("div", { class: "scale wide" }, low, bar, high);
-}
-
-/** @param {...Child} swatches */
-const entries = (...swatches) => el("div", { class: "entries" }, ...swatches);
-
-/** @param {Child} text */
-const hint = (text) => text && el("p", { class: "hint" }, text);
 
 /** @param {Look} look */
 function schemeKey(look) {
@@ -135,7 +117,7 @@ function overviewKey({ look, detail }, contrast) {
       height * width > 1 &&
         `A block is ${whole(height)} × ${whole(width)} cells, and every cell counts.`,
     ),
-    hint(
+    advice(
       detail.legible
         ? "Blocks this wide would hold too many changes to mark singly. Zoom in to see them."
         : "Make the rows taller to see each row's changes.",
@@ -144,6 +126,20 @@ function overviewKey({ look, detail }, contrast) {
 }
 
 /** @param {Stage} stage */
+export function keyOf({ scene, raster }) {
+  const { detail } = scene;
+  const untranslated = !detail.cells && !detail.translated && detail.translation;
+  return [
+    ...(detail.cells
+      ? cellsKey(scene)
+      : detail.marked
+        ? marksKey(scene)
+        : overviewKey(scene, raster.overview.contrast(detail.layer))),
+    advice(untranslated && `The translation of ${untranslated.name} does not show at this zoom.`),
+  ];
+}
+
+/** Keeps up with the stage. @param {Stage} stage */
 export function legend(stage) {
   const element = el("div", { class: "legend" });
   /** @type {unknown[]} */
@@ -162,16 +158,7 @@ export function legend(stage) {
     ];
     if (inputs.every((input, index) => input === shown[index])) return;
     shown = inputs;
-    const untranslated = !detail.cells && !detail.translated && detail.translation;
-    fill(
-      element,
-      ...(detail.cells
-        ? cellsKey(scene)
-        : detail.marked
-          ? marksKey(scene)
-          : overviewKey(scene, contrast)),
-      hint(untranslated && `The translation of ${untranslated.name} does not show at this zoom.`),
-    );
+    fill(element, ...keyOf(stage));
   });
   return element;
 }

@@ -1,6 +1,9 @@
 /** The whole alignment at a glance, with the screen as a frame that can be dragged. */
 
-import { el, onDrag, pointIn, say } from "../core/dom.js";
+import { css, gradient } from "../core/colour.js";
+import { el, fill, onDrag, pointIn, say } from "../core/dom.js";
+import { percent } from "../core/numbers.js";
+import { scale, swatch } from "../core/swatches.js";
 import { boxOf } from "../stage/camera.js";
 import { levelFor } from "../stage/detail.js";
 import { blockOf, Shading } from "../stage/shading.js";
@@ -12,7 +15,7 @@ import { Surface } from "../stage/surface.js";
  */
 
 const WIDTH = 256;
-const HEIGHT = 150;
+const HEIGHT = 120;
 const LEAST_FRAME = 6;
 
 export class Minimap {
@@ -20,7 +23,9 @@ export class Minimap {
   #surface = new Surface("Minimap");
   #frame = el("div", { class: "frame" });
   #note = el("p", { class: "hint" });
-  element = el("div", { class: "minimap" }, this.#surface.canvas, this.#note, this.#frame);
+  #map = el("div", { class: "minimap" }, this.#surface.canvas, this.#note, this.#frame);
+  #key = el("div", { class: "map-key" });
+  element = el("div", { class: "map" }, this.#map, this.#key);
   /** Each draws over the map, in its pixels. @type {((pen: Pen, scene: Scene) => void)[]} */
   overlays = [];
   /** @type {unknown[]} */
@@ -30,10 +35,10 @@ export class Minimap {
   constructor(stage) {
     this.#stage = stage;
     stage.addEventListener("frame", () => this.#update());
-    onDrag(this.element, (down) => {
+    onDrag(this.#map, (down) => {
       const { rows, cols } = stage.scene.camera;
       const cellsAt = (/** @type {PointerEvent} */ event) => {
-        const { x, y } = pointIn(event, this.element);
+        const { x, y } = pointIn(event, this.#map);
         return [(y / HEIGHT) * rows.count, (x / WIDTH) * cols.count];
       };
       const [row, col] = cellsAt(down);
@@ -78,9 +83,7 @@ export class Minimap {
 
     /** @type {Grid | undefined} */
     const tile = tiles.get(layer, 0, 0);
-    const title = `Cells that differ from ${scene.detail.shadedAgainst}`;
-    if (this.element.title !== title) this.element.title = title;
-    const inputs = [tile, look, cols.ratio];
+    const inputs = [tile, look, cols.ratio, scene.detail.shadedAgainst];
     if (inputs.some((input, index) => input !== this.#drawnWith[index])) {
       this.#drawnWith = inputs;
       this.#draw(scene, layer, tile);
@@ -112,7 +115,14 @@ export class Minimap {
     } = scene;
     const { pen, canvas } = this.#surface;
     const block = blockOf(layer);
-    const shading = new Shading(scene, layer, boxOf([0, rows], [0, columns]));
+    const shading = new Shading(scene, layer, boxOf([0, rows], [0, columns]), true);
+    const title = `Cells that differ from ${scene.detail.shadedAgainst}`;
+    fill(
+      this.#key,
+      el("p", { title }, title),
+      scale(gradient(look.shareRamp), "0", `≥ ${percent(shading.contrast.high)}`),
+      swatch(css(look.pixels.missing), "gap, unknown"),
+    );
     const [, height, width] = tile.shape;
     const colours = new Int32Array(height * width);
     for (let y = 0; y < height; y++)

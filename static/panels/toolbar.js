@@ -17,7 +17,7 @@ export class Toolbar {
   ]);
   /** Where the search box goes. */
   middle = el("div", { class: "group grow" });
-  #zoom = el("div", { class: "group" });
+  zoom = el("div", { class: "group zoom" });
   right = el("div", { class: "group" });
 
   /** @param {Viewer} viewer */
@@ -31,7 +31,7 @@ export class Toolbar {
       home,
       this.#title,
       this.middle,
-      this.#zoom,
+      this.zoom,
       this.right,
     );
   }
@@ -51,7 +51,7 @@ export class Toolbar {
     /** @type {(name: Parameters<typeof iconButton>[0], label: string, key: string, change: Parameters<Stage["fly"]>[0]) => HTMLElement} */
     const flying = (name, label, key, change) =>
       iconButton(name, label, () => stage.fly(change), key);
-    this.#zoom.append(
+    this.zoom.append(
       flying("minus", "Zoom out", "−", (camera) => camera.zoomBy(0.5, this.axes)),
       flying("plus", "Zoom in", "+", (camera) => camera.zoomBy(2, this.axes)),
       this.#axes,

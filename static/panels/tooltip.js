@@ -21,26 +21,26 @@ export class Tooltip {
   /** Each adds lines about a cell. @type {((cell: Cell, scene: Scene) => Child[])[]} */
   extras = [];
   #stage;
+  #numbered;
   /** @type {PointerEvent | null} */
   #pointer = null;
   #shown = "";
 
-  /** @param {Stage} stage */
-  constructor(stage) {
+  /** @param {Stage} stage @param {(cell: Cell, scene: Scene) => Child} numbered A residue's own number. */
+  constructor(stage, numbered) {
     this.#stage = stage;
+    this.#numbered = numbered;
     const follow = (/** @type {PointerEvent} */ event) => {
       const over = event.target instanceof HTMLCanvasElement || event.target === stage.cells;
       const strip = /** @type {Element} */ (event.target).matches(".strip");
-      this.#pointer = over && !strip && !event.buttons ? event : null;
+      this.#pointer = over && !strip && !event.buttons && event.button < 1 ? event : null;
       this.#update();
     };
     stage.element.addEventListener("pointermove", follow);
     stage.element.addEventListener("pointerup", follow);
     stage.element.addEventListener("pointerleave", (event) => {
       // A finger leaves as it lifts, and its tap should stay explained.
-      if (event.pointerType === "touch") return;
-      this.#pointer = null;
-      this.#update();
+      if (event.pointerType !== "touch") this.hide();
     });
     // While the cells move under a still pointer, the tooltip would only flicker.
     stage.addEventListener("move", () => this.#show(null));
@@ -58,6 +58,11 @@ export class Tooltip {
         scene.look.ink,
       );
     });
+  }
+
+  hide() {
+    this.#pointer = null;
+    this.#update();
   }
 
   #update() {
@@ -104,7 +109,7 @@ export class Tooltip {
     if (cell)
       fill(
         this.element,
-        ...describe(scene, cell),
+        ...describe(scene, cell, this.#numbered(cell, scene)),
         ...this.extras.flatMap((more) => more(cell, scene)),
       );
     const wanted = cell && cell.row >= 0 && scene.detail.namesLevel > 0;
@@ -117,8 +122,8 @@ export class Tooltip {
   }
 }
 
-/** @param {Scene} scene @param {Cell} cell @returns {Child[]} */
-function describe(scene, { row, col }) {
+/** @param {Scene} scene @param {Cell} cell @param {Child} numbered @returns {Child[]} */
+function describe(scene, { row, col }, numbered) {
   const { tiles, detail } = scene;
   if (!detail.cells && row >= 0 && col >= 0 && detail.level.some(Boolean))
     return describeBlock(scene, { row, col });
@@ -140,6 +145,7 @@ function describe(scene, { row, col }) {
       residue && el("b", { class: "residue" }, residue),
       place.filter(Boolean).join(", "),
     ),
+    numbered,
     ...(residue ? describeInsertions(scene, { row, col }) : []),
     ...describeChanges(scene, { row, col }),
     ...(column ? describeColumn(scene, column) : []),

@@ -16,6 +16,8 @@ import { COMPONENTS, sageTable } from "./tour.js";
 
 const IN_VIEW = 1;
 const SELECTED = 2;
+/** The pass that paints a ring behind each brushed point, which so keeps its own colour. */
+const RINGS = 4;
 
 export class Cloud {
   /** @type {{ key: string, table: Float64Array } | null} */
@@ -73,10 +75,14 @@ export class Cloud {
 
   /** The least and greatest x and y. */
   bounds() {
-    return [this.xs, this.ys].map((values) => [
-      values.reduce((a, b) => Math.min(a, b), Infinity),
-      values.reduce((a, b) => Math.max(a, b), -Infinity),
-    ]);
+    return [this.xs, this.ys].map((values) => {
+      let [least, most] = [Infinity, -Infinity];
+      for (let at = 0; at < values.length; at++) {
+        if (values[at] < least) least = values[at];
+        if (values[at] > most) most = values[at];
+      }
+      return [least, most];
+    });
   }
 
   /** The nearest point to a place, if it is within reach. @param {number} x @param {number} y @param {number} reach */
@@ -102,6 +108,7 @@ export class Cloud {
     const haze = 150 / this.radius;
     const passes = [
       [0, size],
+      ...(inks.brushes.length ? [[RINGS, size + 4]] : []),
       [1, size],
       ...(inks.selecting
         ? [
@@ -116,13 +123,14 @@ export class Cloud {
       for (let at = 0; at < xs.length; at++) {
         const flag = flags[at];
         const rank = outside[at] || !(flag & IN_VIEW) ? 0 : flag & SELECTED ? 2 : 1;
-        if (rank !== Math.min(pass, 2)) continue;
+        if (pass === RINGS ? !rank || flag < 4 : rank !== Math.min(pass, 2)) continue;
         const x = (left + xs[at] * scale) | 0;
         const y = (top - ys[at] * scale) | 0;
         if (x < margin || y < margin || x >= width - margin || y >= height - margin) continue;
         let colour = pass === 2 ? inks.ink : inks.faded;
+        if (pass === RINGS) colour = inks.brushes[(flag >> 2) - 1];
         if (pass & 1) {
-          colour = flag >> 2 ? inks.brushes[(flag >> 2) - 1] : inks.shades[shades[at]];
+          colour = inks.shades[shades[at]];
           if (pass === 1 && inks.selecting) colour = blend(colour, inks.paper, 130);
           // In 3D the far side is hazy, which is what shows depth.
           else if (depths[at] < 0)

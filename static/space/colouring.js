@@ -5,7 +5,7 @@ import { shadeTable, VALUE_RAMP } from "../attachments/tables/shades.js";
 import { css, pixel } from "../core/colour.js";
 import { el } from "../core/dom.js";
 import { whole } from "../core/numbers.js";
-import { swatch } from "../panels/legend.js";
+import { swatch } from "../core/swatches.js";
 import { columnNumber, referenceOf, referenceRow } from "../stage/numbering.js";
 import { identityText } from "../views/wording.js";
 
@@ -31,12 +31,11 @@ export function colourRule({ stage: { scene }, selection }, choice) {
   if (choice.startsWith(FIELD)) return { by: "metadata", field: choice.slice(FIELD.length) };
   if (choice === "identity") {
     return referenceOf(scene) === undefined
-      ? "Click a name, and set its row as the reference."
+      ? "Right-click a name, and choose Set as reference."
       : { by: choice, to: referenceRow(scene) };
   }
   if (choice !== "residue") return {};
-  const { box } = selection;
-  const number = box && box.col_end - box.col_start === 1 && columnNumber(scene, box.col_start);
+  const number = selection.col >= 0 && columnNumber(scene, selection.col);
   return number ? { by: choice, column: number - 1 } : "Select one column, by clicking the ruler.";
 }
 

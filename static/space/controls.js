@@ -29,13 +29,12 @@ export class TourControls {
   constructor(changed) {
     this.#play = button("Play tour", () => {
       this.play(!this.playing);
-      changed(this.#way === 0);
+      changed(false);
     });
     const oninput = () => {
-      const reframe = !this.#way || !this.#timeline.valueAsNumber;
       this.play(false);
       this.#way = this.#timeline.valueAsNumber * this.#tour.length;
-      changed(reframe);
+      changed(true);
     };
     this.#timeline = el("input", {
       type: "range",
@@ -73,15 +72,17 @@ export class TourControls {
         { class: "group wide" },
         this.#play,
         el("div", { class: "timeline" }, this.#markers, this.#timeline),
+        field("3D", this.#solid),
       ),
       el(
         "div",
-        { class: "group wide" },
-        field("3D", this.#solid),
+        { class: "explained" },
         field("Sage", this.#sage),
+        el("small", {}, "Spreads out the crowded centre"),
         field("Slice", this.#slice),
-        this.#thickness,
+        el("small", {}, "Fades points far from the screen's plane"),
       ),
+      this.#thickness,
     );
   }
 
@@ -114,11 +115,6 @@ export class TourControls {
   orbit(x, y) {
     this.#angles = [this.#angles[0] + x / 150, clamp(this.#angles[1] + y / 150, -1.57, 1.57)];
     return this.#solid.checked;
-  }
-
-  /** Whether it is the plain picture of the first two components. */
-  get atHome() {
-    return !this.#way && !this.playing && !this.#solid.checked && !this.#sage.checked;
   }
 
   /** @returns {Projection} */

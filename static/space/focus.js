@@ -57,11 +57,17 @@ export class Focus {
         );
       }),
     );
-    bench.viewTab?.append(
+    bench.side.add(
+      "Arrange",
       section(
         "Focus",
         field("Narrow to relatives as I zoom in", this.#on),
         field("Radius, rows", this.#radius),
+        el(
+          "p",
+          { class: "hint" },
+          "Relatives of so many rows above and below the centre are kept.",
+        ),
         useSelection,
       ),
     );
@@ -203,7 +209,7 @@ export class Focus {
       };
       const filter = this.#step ? [...others, rule] : others;
       const offset = () => pointed - rows.start;
-      await views.apply({ ...views.spec, filter }, { anchor: { row, offset }, remember: false });
+      await views.apply({ ...views.spec, filter }, { anchor: { row, offset }, step: false });
       await viewer.loaded;
     });
     this.#busy = this.#panned = false;

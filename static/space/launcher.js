@@ -2,7 +2,7 @@
 
 import { iconButton } from "../core/dom.js";
 import { whenOpened } from "../panels/opening.js";
-import { rowLevel } from "../views/selection.js";
+import { rowLevel } from "../views/marks.js";
 import { brushesOf, brushTrack } from "./brushes.js";
 
 /** @import { Workbench } from "../workbench.js" */

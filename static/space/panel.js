@@ -6,7 +6,7 @@ import { button, el, fill, iconButton, pointIn, say, select, setChoices } from "
 import { counted, percent, whole } from "../core/numbers.js";
 import { download } from "../export/download.js";
 import { showPlace } from "../panels/goto.js";
-import { BRUSHES, brushesOf } from "./brushes.js";
+import { BRUSHES, brushesOf, brushKey } from "./brushes.js";
 import { Cloud } from "./cloud.js";
 import { colourChoices, colouring, colourRule } from "./colouring.js";
 import { TourControls } from "./controls.js";
@@ -116,7 +116,7 @@ export class Panel {
         this.#note,
       ),
     );
-    bench.centre.after(this.element);
+    bench.side.dock.prepend(this.element);
     new ResizeObserver(() => this.#changed(false)).observe(this.plot.element);
     selection.addEventListener("change", () => this.follow());
     viewer.signal.addEventListener("abort", () => this.#stopper.abort());
@@ -156,7 +156,7 @@ export class Panel {
       brushes: brushesOf(stage.scene),
       ...near,
     };
-    const asked = JSON.stringify([body, viewer.query, selection.box, selection.chosen]);
+    const asked = JSON.stringify([body, viewer.query, selection.rows, selection.chosen]);
     if (asked === this.#asked) return;
     this.#asked = asked;
     this.#stopper.abort();
@@ -164,10 +164,8 @@ export class Panel {
     const stopper = this.#stopper;
     if (!plot.cloud) say(this.#message, "Projecting every row…");
     try {
-      const all =
-        selection.box &&
-        selection.box.row_end - selection.box.row_start === stage.scene.layout.rows;
-      const full = { ...body, selection: (!all && (await selection.id())) || null };
+      const all = !selection.chosen && !selection.someRows;
+      const full = { ...body, selection: all ? null : await selection.id() };
       const response = await viewer.task(
         "Projecting every row",
         (task, signal) =>
@@ -235,7 +233,11 @@ export class Panel {
     const rule = colourRule(this.#bench, this.#colour.value);
     const { shades, element } = colouring(this.#bench, cloud.about.legend);
     this.#shades = shades;
-    fill(this.#legend, typeof rule === "string" ? el("p", { class: "hint" }, rule) : element);
+    fill(
+      this.#legend,
+      typeof rule === "string" ? el("p", { class: "hint" }, rule) : element,
+      brushKey(this.#bench.stage.scene),
+    );
     this.#request();
   }
 
@@ -268,9 +270,8 @@ export class Panel {
     this.#lastTime = time;
     const projection = controls.projection();
     if (this.#reframe && plot.cloud) {
-      const ball = [-controls.radius, controls.radius];
       plot.cloud.project(projection);
-      plot.frame(controls.atHome ? plot.cloud.bounds() : [ball, ball]);
+      plot.frame(plot.cloud.bounds());
       this.#reframe = false;
     }
     const { paper, faint, ink } = look.pixels;
@@ -279,10 +280,10 @@ export class Panel {
       ink,
       faded: blend(paper, faint, 70),
       shades: this.#shades,
-      brushes: BRUSHES.map(pixel),
+      brushes: brushesOf(stage.scene).length ? BRUSHES.map(pixel) : [],
       selecting: this.#selecting,
     };
-    plot.paint(projection, inks, look, viewer.state.number("g", 0.5));
+    plot.paint(projection, inks, look, viewer.state.number("g", 0.5), controls.playing);
   }
 
   /** @param {number[][]} polygon @param {boolean} adding */

@@ -22,6 +22,7 @@ import { Surface } from "../stage/surface.js";
 
 const WIDGET = 38;
 const REACH = 8;
+const EASE = 0.08;
 
 export class Plot {
   #surface = new Surface("Sequence space");
@@ -30,6 +31,7 @@ export class Plot {
     {
       class: "plot",
       tabindex: 0,
+      role: "application",
       "data-own-keys": true,
       "aria-label": "Sequence space: arrows move, + and − zoom",
     },
@@ -113,6 +115,26 @@ export class Plot {
     this.view = { x: this.home.x, y: this.home.y, zoom: 1 };
   }
 
+  /**
+   * Keep the points filling the plot as they turn, unless the user has moved or zoomed it.
+   * @param {number[][]} bounds
+   */
+  #track(bounds) {
+    const { home, view } = this;
+    if (view.zoom !== 1 || view.x !== home.x || view.y !== home.y) return;
+    // An edge gives way at once, and comes back gently.
+    this.frame(
+      bounds.map(([least, most], axis) => {
+        const [middle, size] = axis ? [home.y, home.height] : [home.x, home.width];
+        const [low, high] = [middle - size / 2, middle + size / 2];
+        return [
+          Math.min(least, low + EASE * (least - low)),
+          Math.max(most, high + EASE * (most - high)),
+        ];
+      }),
+    );
+  }
+
   /** @param {MouseEvent} event */
   #placeOf(event) {
     const { x, y } = pointIn(event, this.element);
@@ -176,9 +198,9 @@ export class Plot {
     };
   }
 
-  /** @param {Projection} projection @param {Inks} inks @param {Look} look @param {number} balance */
-  paint(projection, inks, look, balance) {
-    const { cloud, view, scale } = this;
+  /** @param {Projection} projection @param {Inks} inks @param {Look} look @param {number} balance @param {boolean} turning */
+  paint(projection, inks, look, balance, turning) {
+    const { cloud } = this;
     const ratio = devicePixelRatio;
     const [width, height] = [this.element.clientWidth, this.element.clientHeight].map((side) =>
       Math.max(1, Math.round(side * ratio)),
@@ -188,9 +210,11 @@ export class Plot {
     if (this.#image.width !== width || this.#image.height !== height)
       this.#image = new ImageData(width, height);
     if (!cloud) return;
+    cloud.project(projection);
+    if (turning) this.#track(cloud.bounds());
+    const { view, scale } = this;
     const usual = clamp(11 - 2 * Math.log10(cloud.about.count + 1), 1.6, 7);
     const size = Math.round(clamp(usual * view.zoom ** balance, 1, 14) * ratio);
-    cloud.project(projection);
     cloud.paint(pen, this.#image, { ...view, scale: scale * ratio }, inks, size);
 
     pen.save();

@@ -9,7 +9,7 @@ import { Glyphs } from "./glyphs.js";
  * @import { Box, Grid, Scene } from "../types.js"
  */
 
-/** @typedef {{ pixels: Int32Array, width: number, height: number }} Picture */
+/** @typedef {{ pixels: Int32Array, width: number, height: number, lettering?: import("../types.js").Lettering }} Picture */
 
 /** Where each block from one to another begins, in device pixels. @param {Axis} axis @param {number} first @param {number} count */
 export function edgesOf(axis, first, count, block = 1) {
@@ -96,16 +96,21 @@ function fillRow(picture, bytes, palettes, xs, y0, y1) {
 }
 
 /** @param {Picture} picture @param {Uint8Array} bytes @param {Palette[]} palettes @param {Int32Array} xs @param {number} y0 @param {number} y1 @param {Glyphs} glyphs */
-function letterRow({ pixels, width, height }, bytes, palettes, xs, y0, y1, glyphs) {
+function letterRow(picture, bytes, palettes, xs, y0, y1, glyphs) {
+  const { pixels, width, height, lettering } = picture;
   const middle = (y0 + y1) >> 1;
   const [top, bottom] = [Math.max(0, y0), Math.min(height, y1)];
   for (let index = 0; index < bytes.length; index++) {
     const byte = bytes[index];
     const palette = palettes[index];
-    const glyph = glyphs.get(palette.glyphs[byte]);
     const fill = palette.fills[byte];
     const ink = palette.inks[byte];
     const centre = (xs[index] + xs[index + 1]) >> 1;
+    if (lettering) {
+      lettering(palette.glyphs[byte], centre, middle, glyphs.size, ink);
+      continue;
+    }
+    const glyph = glyphs.get(palette.glyphs[byte]);
     const left = Math.max(0, xs[index]);
     const right = Math.min(width, xs[index + 1]);
     for (let at = 0; at < glyph.length; at += 3) {

@@ -4,6 +4,9 @@
 
 const KEPT_FONTS = 48;
 
+/** How far below its centre a letter stands. @param {number} size */
+export const baselineOf = (size) => Math.round(0.36 * size);
+
 export class Glyphs {
   /** @type {Map<string, Glyphs>} */
   static #fonts = new Map();
@@ -22,12 +25,11 @@ export class Glyphs {
   /** @type {Glyph[]} */
   #made = [];
   #font;
-  #size;
 
   /** @param {string} font @param {number} size */
   constructor(font, size) {
     this.#font = font;
-    this.#size = size;
+    this.size = size;
   }
 
   /** @param {number} byte */
@@ -42,12 +44,12 @@ export class Glyphs {
       new OffscreenCanvas(512, 512).getContext("2d", { willReadFrequently: true })
     );
     const pen = Glyphs.#pen;
-    const half = Math.min(256, Math.ceil(this.#size * 0.7));
+    const half = Math.min(256, Math.ceil(this.size * 0.7));
     const side = 2 * half;
     pen.clearRect(0, 0, side, side);
     if (pen.font !== this.#font) pen.font = this.#font;
     const x = Math.round(half - pen.measureText(letter).width / 2);
-    pen.fillText(letter, x, half + Math.round(0.36 * this.#size));
+    pen.fillText(letter, x, half + baselineOf(this.size));
     const { data } = pen.getImageData(0, 0, side, side);
     const inked = [];
     for (let index = 0; index < side * side; index++) {

@@ -29,8 +29,8 @@ export function listenToWheel(stage, chosenAxes) {
     // A trackpad's pinch arrives as a wheel with Ctrl held, in small steps.
     if (event.ctrlKey || event.metaKey || event.altKey) {
       const target = /** @type {Node} */ (event.target);
-      const cols = event.shiftKey || stage.head.contains(target);
-      const rows = event.altKey || stage.gutter.contains(target);
+      const cols = event.shiftKey || stage.above.element.contains(target);
+      const rows = event.altKey || stage.beside.element.contains(target);
       const amount = y || x;
       const factor = Math.exp(
         -WHEEL_ZOOM * clamp(amount * (Math.abs(amount) < 15 ? 2.5 : 1), -90, 90),
@@ -79,7 +79,7 @@ export class Pointers {
 
   /** @param {PointerEvent} event */
   #press(event) {
-    if (event.button > 1 || event.shiftKey) return;
+    if (event.button > 1 || event.shiftKey || event.ctrlKey || event.metaKey) return;
     cancelAnimationFrame(this.#glide);
     const point = pointIn(event, this.#stage.cells);
     this.#stage.cells.setPointerCapture(event.pointerId);

@@ -86,13 +86,21 @@ export function cameraShortcuts(stage, axes) {
   ];
 }
 
+/** Whether a key is the viewer's, and not that of the control which has the focus. @param {string} name @param {HTMLElement} target */
+function reaches(name, target) {
+  if (name === "Ctrl+k") return true;
+  if (target.matches("textarea, input:not([type=checkbox], [type=range])")) return false;
+  return /^Ctrl\+[yz]$/.test(name) || !target.matches("input, select, [data-own-keys]");
+}
+
 /** @param {HTMLElement} root @param {Shortcut[]} shortcuts @param {AbortSignal} signal */
 export function listenToKeys(root, shortcuts, signal) {
   const onKey = (/** @type {KeyboardEvent} */ event) => {
     const target = /** @type {HTMLElement} */ (event.target);
-    if (event.altKey || target.closest("input, select, textarea, dialog, [data-own-keys]")) return;
+    if (event.altKey || target.closest("dialog")) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     const name = event.ctrlKey || event.metaKey ? `Ctrl+${key}` : key;
+    if (!reaches(name, target)) return;
     if (
       shortcuts.findLast(
         (shortcut) => shortcut.keys?.includes(name) && shortcut.run?.(event) !== false,
@@ -108,5 +116,5 @@ export function listenToKeys(root, shortcuts, signal) {
 /** @param {HTMLElement} root @param {Shortcut[]} shortcuts */
 export function showShortcuts(root, shortcuts) {
   const entries = shortcuts.flatMap(({ shown, does }) => [el("dt", {}, shown), el("dd", {}, does)]);
-  showDialog(root, "Shortcuts", el("dl", { class: "shortcuts" }, ...entries));
+  showDialog(root, "Shortcuts", el("dl", { class: "shortcuts", tabindex: 0 }, ...entries));
 }

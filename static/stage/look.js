@@ -57,6 +57,7 @@ export class Look {
     };
     this.entropyRamp = ramp(variable("entropy-ramp"));
     this.differenceRamp = ramp(variable("difference-ramp"));
+    this.shareRamp = ramp(`${variable("same")} ${variable("difference-ramp")}`);
     this.mostBits = Math.log2(layout.standard.length);
     this.variesByColumn = Boolean(this.scheme.shades || this.scheme.groups.some((g) => g.when));
     /** Letters with no colour behind them. */
@@ -75,9 +76,10 @@ export class Look {
     return group ? css(blend(pixel(group.colour), this.pixels.ink, 24)) : this.muted;
   }
 
-  /** On a square-root scale, since most columns of a genome are near 0. @param {number} bits */
-  entropyColour(bits) {
-    return this.entropyRamp[Math.min(255, Math.ceil(255 * Math.sqrt(bits / this.mostBits)))];
+  /** On a square-root scale, since most columns of a genome are near 0. It fades to the page with the share of rows that have a residue. @param {number} bits @param {number} occupancy */
+  entropyColour(bits, occupancy) {
+    const step = Math.min(255, Math.ceil(255 * Math.sqrt(bits / this.mostBits)));
+    return blend(this.pixels.paper, this.entropyRamp[step], Math.round(256 * occupancy));
   }
 
   /** @param {Column | undefined} column */

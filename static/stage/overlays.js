@@ -5,6 +5,15 @@ import { ticks } from "./ticks.js";
 
 /** @import { Box, Pen, Scene } from "../types.js" */
 
+/** A path that keeps its SVG data, so that a figure can have it as a shape. */
+export class Shape extends Path2D {
+  /** @param {string} data */
+  constructor(data) {
+    super(data);
+    this.data = data;
+  }
+}
+
 /** A box on screen, at least so large, and cut off just outside it. @param {Scene} scene @param {Box} box @returns {[number, number, number, number]} */
 export function rectOf({ camera: { rows, cols } }, box, least = 1) {
   /** @type {(axis: typeof rows, start: number, end: number) => number[]} */

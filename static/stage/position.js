@@ -17,12 +17,14 @@ export function keepPosition(viewer, stage) {
   const isCurrent = () => viewShown() === state.get("view");
 
   const restore = () => {
+    const { layout } = stage.scene;
     const zooms = state.get("zoom").split(",").map(Number);
     stage.move(() => {
       camera.axes.forEach((axis, index) => {
         const zoom = zooms[index] ?? zooms[0];
         axis.zoom = zoom > 0 && Number.isFinite(zoom) ? zoom : 1;
-        axis.moveTo(state.number(index ? "col" : "row", 1) - 1);
+        const usual = index && !state.get("row") && !state.get("select") ? layout.start_column : 0;
+        axis.moveTo(state.number(index ? "col" : "row", usual + 1) - 1);
       });
     });
     placed = where();

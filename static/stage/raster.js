@@ -23,6 +23,7 @@ export class Raster {
   /** A coarse layer of the whole alignment that is always held. */
   backdrop = "";
   #image = new ImageData(1, 1);
+  /** @type {import("./cells.js").Picture} */
   #picture = { pixels: new Int32Array(1), width: 0, height: 0 };
   #painted = { key: "", x: 0, y: 0 };
   #settled = false;
@@ -54,7 +55,8 @@ export class Raster {
     const loaded = tiles.covers(detail.layer, box);
     // Colours may depend on other layers, such as the columns' statistics.
     const settled = loaded && layersOf(scene).every((layer) => tiles.covers(layer, box));
-    const reusable = this.#settled && settled && key === this.#painted.key;
+    const reusable = this.#settled && settled && key === this.#painted.key && !pen.lettering;
+    this.#picture.lettering = pen.lettering;
 
     if (reusable && Math.abs(dx) < width / 2 && Math.abs(dy) < height / 2)
       this.#shift(scene, dx, dy);
@@ -66,7 +68,8 @@ export class Raster {
     this.complete = loaded;
     this.#settled = settled;
     if (loaded) this.#lastComplete = detail.layer;
-    this.#painted = { key, x, y };
+    // A figure leaves the picture without its letters.
+    this.#painted = { key: pen.lettering ? "" : key, x, y };
     pen.putImageData(this.#image, 0, 0);
   }
 

@@ -20,6 +20,7 @@ export class Scrollbar {
     const attributes = {
       class: `scrollbar ${vertical ? "down" : "across"}`,
       role: "scrollbar",
+      "aria-valuenow": 0,
       "aria-label": vertical ? "Rows" : "Columns",
       "aria-orientation": vertical ? "vertical" : "horizontal",
     };

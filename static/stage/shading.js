@@ -11,6 +11,7 @@ import { clamp } from "../core/numbers.js";
 /** The shares of differing cells at the two ends of the colour ramp. @typedef {{ low: number, high: number }} Contrast */
 
 const SAMPLES_A_TILE = 800;
+const ABOVE_MEDIAN = 10;
 const GREYS = 32;
 /** Counts up to this have their step of the ramp kept. */
 const KEPT_COUNTS = 1 << 16;
@@ -25,9 +26,11 @@ export const blockOf = (layer) =>
 /**
  * The range that shows the structure of what is in a box, however sparse or dense it is.
  * It sets only the colours: every block that differs at all is drawn.
- * @param {Scene} scene @param {string} layer @param {Box} box @returns {Contrast}
+ * @param {Scene} scene @param {string} layer @param {Box} box
+ * @param {boolean} proportional See `Shading`.
+ * @returns {Contrast}
  */
-export function contrastFor({ tiles, layout }, layer, box) {
+function contrastFor({ tiles, layout }, layer, box, proportional) {
   const [height, width] = blockOf(layer);
   const cells = Math.min(height, layout.rows) * Math.min(width, layout.columns);
   /** @type {number[]} */
@@ -40,15 +43,17 @@ export function contrastFor({ tiles, layout }, layer, box) {
   });
   const sorted = Uint32Array.from(counts).sort();
   const at = (/** @type {number} */ share) => sorted[Math.floor(share * sorted.length)] ?? 1;
-  return { low: at(0.02) / cells, high: Math.min(1, Math.max(at(0.99), at(0.02)) / cells) };
+  // In proportion, a few dense blocks would leave all others blank.
+  const high = Math.min(at(0.99), proportional ? ABOVE_MEDIAN * at(0.5) : Infinity);
+  return { low: at(0.02) / cells, high: Math.min(1, high / cells) };
 }
 
-/** @type {WeakMap<Look, Int32Array>} */
+/** @type {WeakMap<Int32Array, Int32Array>} */
 const tables = new WeakMap();
 
-/** By grey, then by step of the ramp, 0 being no difference. @param {Look} look */
-function tableOf(look) {
-  let table = tables.get(look);
+/** By grey, then by step of the ramp, 0 being no difference. @param {Look} look @param {Int32Array} ramp */
+function tableOf(look, ramp) {
+  let table = tables.get(ramp);
   if (!table) {
     table = new Int32Array(GREYS << 8);
     for (let grey = 0; grey < GREYS; grey++) {
@@ -56,11 +61,9 @@ function tableOf(look) {
       const ground = blend(look.pixels.same, look.pixels.missing, weight);
       // Mostly missing blocks stay greyish, but never lose their difference.
       for (let step = 0; step < 256; step++)
-        table[(grey << 8) | step] = step
-          ? blend(look.differenceRamp[step], ground, weight >> 1)
-          : ground;
+        table[(grey << 8) | step] = step ? blend(ramp[step], ground, weight >> 1) : ground;
     }
-    tables.set(look, table);
+    tables.set(ramp, table);
   }
   return table;
 }
@@ -69,10 +72,16 @@ export class Shading {
   #steps = new Uint8Array(KEPT_COUNTS);
   #block;
   #shape;
+  #proportional;
 
-  /** @param {Scene} scene @param {string} layer @param {Box} box Where to fit the contrast. */
-  constructor(scene, layer, box) {
-    this.contrast = contrastFor(scene, layer, box);
+  /**
+   * @param {Scene} scene @param {string} layer @param {Box} box Where to fit the contrast.
+   * @param {boolean} proportional Whether colours fade to nothing with the share. Where blocks are
+   *   so large that nearly all differ, only that tells them apart.
+   */
+  constructor(scene, layer, box, proportional = false) {
+    this.contrast = contrastFor(scene, layer, box, proportional);
+    this.#proportional = proportional;
     this.#block = blockOf(layer);
     this.#shape = [scene.layout.rows, scene.layout.columns];
   }
@@ -81,7 +90,7 @@ export class Shading {
   #stepOf(share) {
     const { low, high } = this.contrast;
     const place = high > low ? Math.log(share / low) / Math.log(high / low) : 0.7;
-    return 1 + Math.round(254 * clamp(place, 0, 1));
+    return 1 + Math.round(254 * clamp(this.#proportional ? share / high : place, 0, 1));
   }
 
   /**
@@ -91,7 +100,7 @@ export class Shading {
    * @param {number} row @param {number} col Its first cell.
    */
   line(out, count, look, { values }, from, row, col) {
-    const table = tableOf(look);
+    const table = tableOf(look, this.#proportional ? look.shareRamp : look.differenceRamp);
     const steps = this.#steps;
     const [height, width] = this.#block;
     const [rows, columns] = this.#shape;

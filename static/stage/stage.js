@@ -1,33 +1,27 @@
 /** Lays out the cells and the tracks around them, and paints them together in each frame. */
 
-import { el, fill } from "../core/dom.js";
+import { el } from "../core/dom.js";
+import { Band } from "./band.js";
 import { Demand, REST_MS } from "./demand.js";
 import { Flight } from "./flight.js";
 import { layersOf } from "./layers.js";
 import { drawGrid, drawInsertions, drawMarks } from "./overlays.js";
 import { Raster } from "./raster.js";
+import { CHROME } from "./room.js";
 import { Scrollbar } from "./scrollbar.js";
 import { Surface } from "./surface.js";
 
 /**
+ * @import { Track } from "./band.js"
  * @import { Camera } from "./camera.js"
  * @import { Pen, Region, Scene } from "../types.js"
  */
 
-/**
- * A strip that follows the columns, above the cells, or the rows, beside them.
- * @typedef {object} Track
- * @property {string} name
- * @property {number} size Its height or width, in CSS pixels.
- * @property {HTMLElement} [label]
- * @property {(scene: Scene) => unknown[]} [inputs] What it depends on beside the camera and tiles.
- * @property {(pen: Pen, scene: Scene) => boolean | void} paint Gives true to ask for another frame.
- * @property {(canvas: HTMLCanvasElement) => void} [attach]
- */
-
 const HOLD_MS = 300;
+/** The labels of the tracks above need this much, whatever is beside the cells. */
+const LEAST_GUTTER = 72;
 
-/** Sends "move" as the camera moves, "frame" after each painting, and "rest" once the camera has stopped. */
+/** Sends "arrange" when the tracks are laid out, "move" as the camera moves, "frame" after each painting, and "rest" once the camera has stopped. */
 export class Stage extends EventTarget {
   raster = new Raster();
   demand = new Demand();
@@ -38,12 +32,6 @@ export class Stage extends EventTarget {
   standing = new Map();
   /** Whether the last frame lacked nothing. */
   complete = false;
-  /** @type {Map<Track, Surface>} */
-  #surfaces = new Map();
-  /** @type {Track[]} */
-  #above = [];
-  /** @type {Track[]} */
-  #beside = [];
   /** @type {Flight | null} */
   #flight = null;
   #holdsStanding = false;
@@ -51,8 +39,7 @@ export class Stage extends EventTarget {
   #fitted = "";
   #frame = 0;
   #restTimer = 0;
-  /** Each rises when something that the rows' or the columns' tracks show has changed. */
-  #versions = { rows: 0, cols: 0 };
+  #chosen = "";
   #signal;
 
   /** @param {Scene} scene @param {AbortSignal} signal */
@@ -62,66 +49,66 @@ export class Stage extends EventTarget {
     this.#signal = signal;
     const move = (/** @type {() => void} */ change) => this.move(change);
     this.scrollbars = scene.camera.axes.map((axis, index) => new Scrollbar(axis, !index, move));
-    this.head = el("div", { class: "head" });
-    this.gutter = el("div", { class: "gutter" });
-    const about = { class: "cells", tabindex: 0, role: "application", "aria-label": "Alignment" };
+    this.above = new Band("cols", scene, () => this.arrange());
+    this.beside = new Band("rows", scene, () => this.arrange());
+    this.bands = [this.above, this.beside];
+    const id = `alignview-cells-${Math.random().toString(36).slice(2)}`;
+    const about = {
+      id,
+      class: "cells",
+      tabindex: 0,
+      role: "application",
+      "aria-label": "Alignment",
+    };
     this.cells = el("div", about, this.surface.canvas);
     const bars = this.scrollbars.map((bar) => bar.element);
-    this.element = el("div", { class: "stage" }, this.head, this.gutter, this.cells, ...bars);
+    for (const bar of bars) bar.setAttribute("aria-controls", id);
+    const sides = this.bands.map((band) => band.element);
+    this.element = el("div", { class: "stage" }, this.cells, ...sides, ...bars);
     const observer = new ResizeObserver(() => {
-      this.measure();
+      this.arrange();
       this.#paint();
     });
-    observer.observe(this.cells);
+    observer.observe(this.element);
+    scene.state.addEventListener("change", () => {
+      if (scene.state.get("tracks") !== this.#chosen) this.arrange();
+    });
     signal.addEventListener("abort", () => observer.disconnect());
     addEventListener("resize", () => this.request(), { signal });
   }
 
   /** @param {Track[]} above @param {Track[]} beside */
   setTracks(above, beside) {
-    const known = this.#surfaces;
-    this.#surfaces = new Map();
-    for (const track of [...above, ...beside]) {
-      const surface = known.get(track) ?? new Surface(track.name);
-      if (!known.has(track)) track.attach?.(surface.canvas);
-      this.#surfaces.set(track, surface);
-    }
-    [this.#above, this.#beside] = [above, beside];
-    const canvasOf = (/** @type {Track} */ track) => this.#surfaces.get(track)?.canvas;
-    const line = (/** @type {Track} */ track) => {
-      const label = el("div", { class: "label" }, track.label ?? track.name);
-      return el(
-        "div",
-        { class: "track", style: { height: `${track.size}px` } },
-        label,
-        canvasOf(track),
-      );
-    };
-    fill(this.head, ...above.map(line));
-    fill(this.gutter, ...beside.map(canvasOf));
-    this.resizeGutter();
-  }
-
-  resizeGutter() {
-    const width = this.#beside.reduce((sum, track) => sum + track.size, 0);
-    this.element.style.setProperty("--gutter", `${width}px`);
-    this.measure();
+    this.above.take(above);
+    this.beside.take(beside);
+    this.arrange();
     this.refresh();
   }
 
-  measure() {
-    const { camera } = this.scene;
-    const lengths = [this.cells.clientHeight, this.cells.clientWidth];
-    camera.axes.forEach((axis, index) => {
-      // A hidden stage has no size, and must not lose its place for that.
-      if (!lengths[index]) return;
+  /** Share the stage between the tracks and the cells. */
+  arrange() {
+    const { clientHeight, clientWidth } = this.element;
+    // A hidden stage has no size, and must not lose its place for that.
+    if (!clientHeight || !clientWidth) return;
+    this.#chosen = this.scene.state.get("tracks");
+    this.above.fit(clientHeight);
+    this.beside.fit(clientWidth);
+    const gutter = Math.max(
+      this.beside.size,
+      Math.min(LEAST_GUTTER, ((clientWidth - 1) >> 1) - CHROME),
+    );
+    this.element.style.setProperty("--gutter", `${gutter}px`);
+    const lengths = [clientHeight - this.above.size - CHROME, clientWidth - gutter - CHROME];
+    this.scene.camera.axes.forEach((axis, index) => {
       const fitted = axis.zoom <= axis.least && axis.least < 1;
       const before = axis.least;
-      axis.length = lengths[index];
+      axis.length = Math.max(1, lengths[index]);
       axis.ratio = devicePixelRatio;
       if (fitted) axis.zoom *= axis.least / before;
       axis.moveTo(axis.start);
     });
+    this.request();
+    this.dispatchEvent(new Event("arrange"));
   }
 
   /** Change the camera at once. @param {(camera: Camera) => void} change */
@@ -155,8 +142,11 @@ export class Stage extends EventTarget {
   /** Paint everything anew, as when the colours change. */
   refresh() {
     this.raster.invalidate();
-    this.#versions.rows++;
-    this.#versions.cols++;
+    this.refreshTracks();
+  }
+
+  refreshTracks() {
+    for (const band of this.bands) band.version++;
     this.request();
   }
 
@@ -164,7 +154,7 @@ export class Stage extends EventTarget {
   arrived(key) {
     // Most tiles are for the buffer, and change nothing on screen.
     if (this.complete && this.#holdsStanding) return;
-    this.#versions[/^(names|field|tree|marks)/.test(key) ? "rows" : "cols"]++;
+    (/^(names|field|tree|marks)/.test(key) ? this.beside : this.above).version++;
     this.request();
   }
 
@@ -188,7 +178,7 @@ export class Stage extends EventTarget {
     if (this.#signal.aborted) return;
     const { scene } = this;
     const { camera, detail, tiles, layout } = scene;
-    if (camera.cols.ratio !== devicePixelRatio) this.measure();
+    if (camera.cols.ratio !== devicePixelRatio) this.arrange();
     if (this.#flight?.advance(camera)) this.#flight = null;
     detail.follow(camera, layout, scene.state.number("g", 0.5));
     const moved = this.demand.track(camera);
@@ -197,8 +187,9 @@ export class Stage extends EventTarget {
     const box = camera.box();
     if (performance.now() < this.#heldUntil && !tiles.covers(detail.layer, box)) return;
     this.#heldUntil = 0;
-    this.#paintCells();
-    const unfinished = this.#paintTracks();
+    this.surface.size(camera.cols.pixels, camera.rows.pixels, camera.cols.ratio);
+    this.drawCells(this.surface.pen);
+    const unfinished = this.bands.map((band) => band.paint()).includes(true);
     for (const bar of this.scrollbars) bar.update();
 
     const loaded = layersOf(scene).every((layer) => tiles.covers(layer, box));
@@ -237,36 +228,14 @@ export class Stage extends EventTarget {
     if (raster.overview.refit(scene, scene.detail.layer)) this.refresh();
   }
 
-  #paintCells() {
-    const { scene, surface, raster } = this;
-    const { camera, detail } = scene;
-    surface.size(camera.cols.pixels, camera.rows.pixels, camera.cols.ratio);
-    raster.draw(surface.pen, scene);
-    drawGrid(surface.pen, scene);
-    if (detail.shaded) drawMarks(surface.pen, scene, raster.overview.marks(scene, detail.layer));
-    else if (detail.cells && scene.layout.has_insertions) drawInsertions(surface.pen, scene);
-    for (const overlay of this.overlays) overlay(surface.pen, scene);
-  }
-
-  #paintTracks() {
-    const { scene } = this;
-    const { ratio } = scene.camera.cols;
-    let unfinished = false;
-    for (const [track, surface] of this.#surfaces) {
-      const along = this.#above.includes(track) ? "cols" : "rows";
-      const axis = scene.camera[along];
-      const across = Math.round(track.size * ratio);
-      if (along === "cols") surface.size(axis.pixels, across, ratio);
-      else surface.size(across, axis.pixels, ratio);
-      const inputs = [axis.origin, axis.scale, this.#versions[along], scene.detail.cells];
-      if (
-        surface.stale(...inputs, ...(track.inputs?.(scene) ?? [])) &&
-        track.paint(surface.pen, scene)
-      ) {
-        this.#versions[along]++;
-        unfinished = true;
-      }
-    }
-    return unfinished;
+  /** On the screen's canvas, or for a figure. @param {Pen} pen */
+  drawCells(pen) {
+    const { scene, raster } = this;
+    const { detail } = scene;
+    raster.draw(pen, scene);
+    drawGrid(pen, scene);
+    if (detail.shaded) drawMarks(pen, scene, raster.overview.marks(scene, detail.layer));
+    else if (detail.cells && scene.layout.has_insertions) drawInsertions(pen, scene);
+    for (const overlay of this.overlays) overlay(pen, scene);
   }
 }

@@ -4,7 +4,7 @@ import { paintLine, paletteAt } from "../stage/cells.js";
 import { Bars } from "./bars.js";
 
 /**
- * @import { Track } from "../stage/stage.js"
+ * @import { Track } from "../stage/band.js"
  * @import { Scene } from "../types.js"
  */
 
@@ -16,16 +16,19 @@ import { Bars } from "./bars.js";
  * @returns {Track}
  */
 export function letterTrack(name, letterOf, coloured, compared = false) {
+  const idle = (/** @type {Scene} */ { detail }) => !detail.glyphs && !(detail.cells && coloured);
   return {
     name,
     size: coloured ? 20 : 16,
+    least: coloured ? 16 : 14,
+    idle,
     paint(pen, scene) {
       const {
         camera: { cols },
         detail,
         look,
       } = scene;
-      if (!detail.glyphs && !(detail.cells && coloured)) {
+      if (idle(scene)) {
         pen.font = `italic ${11 * cols.ratio}px ${look.sans}`;
         pen.fillStyle = look.muted;
         pen.textBaseline = "middle";
@@ -39,7 +42,8 @@ export function letterTrack(name, letterOf, coloured, compared = false) {
         coloured ? paletteAt(scene, col, compared) : look.bare,
       );
       const bars = new Bars(pen);
-      const picture = { pixels: bars.pixels, width: pen.canvas.width, height: pen.canvas.height };
+      const { width, height } = pen.canvas;
+      const picture = { pixels: bars.pixels, width, height, lettering: pen.lettering };
       const bottom = picture.height - (coloured ? Math.round(2 * cols.ratio) : 0);
       paintLine(picture, scene, start, bytes, palettes, 0, bottom, detail.glyphs);
       bars.show();
@@ -47,13 +51,12 @@ export function letterTrack(name, letterOf, coloured, compared = false) {
   };
 }
 
-/** @param {string} name */
-export const annotationTrack = (name) =>
-  letterTrack(
-    name,
-    (col, { tiles }) => {
-      const column = tiles.column(col);
-      return column?.stats.tracks[name][column.at];
-    },
-    false,
-  );
+/** @param {string} name @returns {Track} */
+export function annotationTrack(name) {
+  /** @type {Parameters<typeof letterTrack>[1]} */
+  const letterOf = (col, { tiles }) => {
+    const column = tiles.column(col);
+    return column?.stats.tracks[name][column.at];
+  };
+  return { ...letterTrack(name, letterOf, false), id: `line ${name}`, rank: 2 };
+}

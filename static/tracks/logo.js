@@ -2,11 +2,12 @@
 
 import { blend, css, pixel } from "../core/colour.js";
 import { el, fill, pointIn } from "../core/dom.js";
+import { swatch } from "../core/swatches.js";
 import { Bars } from "./bars.js";
-import { eachOnScreen } from "./profile.js";
+import { columnsLayer, eachOnScreen } from "./profile.js";
 
 /**
- * @import { Track } from "../stage/stage.js"
+ * @import { Track } from "../stage/band.js"
  * @import { Column, Pen, Scene } from "../types.js"
  */
 
@@ -46,10 +47,10 @@ const metrics = new Map();
  * Draw a stack, each letter stretched to fill its share exactly.
  * @param {Pen | OffscreenCanvasRenderingContext2D} pen @param {Scene} scene
  * @param {{ letter: string, bits: number }[]} stack
- * @param {number} x @param {number} width @param {number} height
+ * @param {number[]} place The left, top, width and height of the whole axis.
  */
-function drawStack(pen, { look }, stack, x, width, height) {
-  let y = height;
+function drawStack(pen, { look }, stack, [x, top, width, height]) {
+  let y = top + height;
   for (const { letter, bits } of stack) {
     const tall = (bits / look.mostBits) * height;
     y -= tall;
@@ -78,7 +79,9 @@ const LOGO_FONT = "bold 100px Arial, Helvetica, 'Liberation Sans', sans-serif";
 export class Logo {
   name = "Sequence logo";
   size = HEIGHT;
-  #title = el("div");
+  least = 44;
+  rank = 5;
+  #title = el("div", { class: "name" });
   #axis = el("div", { class: "axis" });
   label = el("div", { class: "spread tall" }, this.#title, this.#axis);
   /** @type {Map<number, { canvas: OffscreenCanvas, width: number }>} */
@@ -92,11 +95,13 @@ export class Logo {
   /** @type {Scene | null} */
   #scene = null;
   #layer;
+  #view;
   #group;
 
-  /** @param {string} layer @param {string} group The name of the rows, if they are not the view's. */
-  constructor(layer = "columns", group = "") {
-    this.#layer = layer;
+  /** @param {string} view The id of the rows, if they are not those on screen. @param {string} group Their name. */
+  constructor(view = "", group = "") {
+    this.#layer = columnsLayer(view);
+    this.#view = view;
     this.#group = group;
     if (group) this.name = `Logo of ${group}`;
   }
@@ -108,7 +113,11 @@ export class Logo {
       const scene = this.#scene;
       const col = scene?.detail.glyphs ? scene.camera.cols.cellAt(x) : -1;
       const column = col >= 0 && scene?.tiles.column(col, this.#layer);
-      return { col, letter: scene && column && this.onLetter && this.#letterAt(scene, column, y) };
+      const share = (canvas.clientHeight - MARGIN - y) / (canvas.clientHeight - 2 * MARGIN);
+      return {
+        col,
+        letter: scene && column && this.onLetter && this.#letterAt(scene, column, share),
+      };
     };
     canvas.addEventListener("pointermove", (event) =>
       canvas.classList.toggle("pointed", Boolean(letterAt(event).letter)),
@@ -119,9 +128,9 @@ export class Logo {
     });
   }
 
-  /** The letter at a height in a column. @param {Scene} scene @param {Column} column @param {number} y */
-  #letterAt(scene, column, y) {
-    let bits = (scene.look.mostBits * (HEIGHT - MARGIN - y)) / (HEIGHT - 2 * MARGIN);
+  /** The letter at a height in a column. @param {Scene} scene @param {Column} column @param {number} share Of the axis. */
+  #letterAt(scene, column, share) {
+    let bits = scene.look.mostBits * share;
     const stack = stackOf(scene, column);
     return stack.find((entry) => {
       bits -= entry.bits;
@@ -139,7 +148,6 @@ export class Logo {
     this.#drawnWith = inputs;
     this.#scene = scene;
     this.#relabel(scene);
-    if (this.#group && !scene.detail.glyphs) return false;
     return scene.detail.glyphs ? this.#paintLetters(pen, scene) : this.#paintSummary(pen, scene);
   }
 
@@ -148,24 +156,29 @@ export class Logo {
     const key = String(detail.glyphs);
     if (key === this.#labelled) return;
     this.#labelled = key;
-    const note = (/** @type {string} */ text, colour = "") =>
-      el("small", {}, colour && el("i", { class: "swatch", style: { background: colour } }), text);
-    const colours = summaryColours(look).map(css);
     const provisional = layout.provisional && el("small", { class: "caution" }, "first rows only");
-    if (detail.glyphs || this.#group) {
-      const kind = state.get("correction") ? "corrected" : "uncorrected";
-      fill(this.#title, this.#group || "Information", note(`bits, ${kind}`), provisional);
-    } else {
-      const notes = [note("greatest", colours[1]), note("mean", colours[2])];
-      fill(
-        this.#title,
-        "Entropy, bits",
-        ...notes,
-        provisional || note("occupancy, 0–100%", colours[0]),
-      );
-    }
+    const kind = state.get("correction") ? "corrected" : "uncorrected";
+    const name = this.#group || (detail.glyphs ? "Information" : "Entropy, bits");
+    const [ground, most, mean] = summaryColours(look).map(css);
+    const parts = [
+      el(
+        "small",
+        {},
+        swatch(most, this.#group ? "greatest entropy" : "greatest"),
+        swatch(mean, "mean"),
+      ),
+      provisional || el("small", {}, swatch(ground, "occupancy, 0–100%")),
+    ];
+    const notes = detail.glyphs ? [provisional || el("small", {}, `bits, ${kind}`)] : parts;
+    fill(this.#title, el("div", { title: name }, name), ...notes);
+    const every = look.mostBits > 2 ? 2 : 1;
     const marks = Array.from({ length: Math.floor(look.mostBits) + 1 }, (_, bits) =>
-      el("span", { style: { bottom: `${(100 * bits) / look.mostBits}%` } }, String(bits)),
+      el(
+        "span",
+        { style: { bottom: `${(100 * bits) / look.mostBits}%` } },
+        bits % every === 0 && String(bits),
+        el("i"),
+      ),
     );
     fill(this.#axis, ...marks);
   }
@@ -178,6 +191,16 @@ export class Logo {
     const width = Math.ceil(cols.scale);
     const deadline = performance.now() + FRAME_BUDGET_MS;
     const [start, end] = cols.between();
+    if (pen.lettering) {
+      // A figure wants letters, not pictures of them.
+      this.#drawColumns(pen, scene, start, end, (col) => [
+        cols.edge(col),
+        margin,
+        cols.scale,
+        height,
+      ]);
+      return false;
+    }
     let unfinished = false;
     for (let first = start - (start % STRIP); first < end; first += STRIP) {
       if (!scene.tiles.column(first, this.#layer)) continue;
@@ -202,13 +225,21 @@ export class Logo {
   #drawStrip(scene, first, width, height) {
     const canvas = new OffscreenCanvas(STRIP * width, height);
     const pen = /** @type {OffscreenCanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    pen.font = LOGO_FONT;
-    for (let col = first; col < Math.min(first + STRIP, scene.layout.columns); col++) {
-      const column = scene.tiles.column(col, this.#layer);
-      if (column)
-        drawStack(pen, scene, stackOf(scene, column), (col - first) * width, width, height);
-    }
+    const end = Math.min(first + STRIP, scene.layout.columns);
+    this.#drawColumns(pen, scene, first, end, (col) => [(col - first) * width, 0, width, height]);
     return canvas;
+  }
+
+  /**
+   * @param {Pen | OffscreenCanvasRenderingContext2D} pen @param {Scene} scene
+   * @param {number} start @param {number} end @param {(col: number) => number[]} placeOf
+   */
+  #drawColumns(pen, scene, start, end, placeOf) {
+    pen.font = LOGO_FONT;
+    for (let col = start; col < end; col++) {
+      const column = scene.tiles.column(col, this.#layer);
+      if (column) drawStack(pen, scene, stackOf(scene, column), placeOf(col));
+    }
   }
 
   /** @param {Pen} pen @param {Scene} scene */
@@ -224,15 +255,19 @@ export class Logo {
     // For each line of pixels, the bars that begin there. Every other line is a copy of the last.
     /** @type {number[][]} */
     const beginning = Array.from({ length: height + 1 }, () => []);
-    eachOnScreen(scene, (start, end, mean, most, occupancy) => {
-      const left = Math.max(0, cols.edge(start));
-      const right = Math.min(width, Math.max(left + 1, cols.edge(end)));
-      const top = (/** @type {number} */ share) =>
-        height - Math.min(height, Math.ceil(height * (share || 0)));
-      beginning[top(occupancy)].push(left, right, 1);
-      beginning[top(most / look.mostBits)].push(left, right, 2);
-      beginning[top(mean / look.mostBits)].push(left, right, 3);
-    });
+    eachOnScreen(
+      scene,
+      (start, end, mean, most, occupancy) => {
+        const left = Math.max(0, cols.edge(start));
+        const right = Math.min(width, Math.max(left + 1, cols.edge(end)));
+        const top = (/** @type {number} */ share) =>
+          height - Math.min(height, Math.ceil(height * (share || 0)));
+        beginning[top(occupancy)].push(left, right, 1);
+        beginning[top(most / look.mostBits)].push(left, right, 2);
+        beginning[top(mean / look.mostBits)].push(left, right, 3);
+      },
+      this.#view,
+    );
     const bars = new Bars(pen);
     const [line, ranks] = [new Int32Array(width), new Uint8Array(width)];
     for (let y = 0; y < height; y++) {

@@ -1,21 +1,23 @@
 /** Row numbers and names. When rows are too thin, every 2nd, 4th, 8th ... is named. */
 
 import { whole } from "../core/numbers.js";
+import { fitted } from "./fitting.js";
 
 /**
- * @import { Track } from "../stage/stage.js"
+ * @import { Track } from "../stage/band.js"
  * @import { Pen, Scene } from "../types.js"
  */
 
 const PADDING = 8;
+/** Narrower than this, the names have no numbers. */
+const NUMBERED_WIDTH = 130;
 
 /** @implements {Track} */
 export class Names {
   name = "Names";
   size = 200;
-  /** Names cut to fit, for one font and width. @type {Map<string, string>} */
-  #cut = new Map();
-  #cutFor = "";
+  least = 90;
+  rank = 9;
 
   /** @param {Scene} scene */
   inputs({ hover, detail }) {
@@ -37,8 +39,9 @@ export class Names {
     const size = detail.labelSize * ratio;
     const [start, end] = rows.between();
     if (hover && hover.row >= 0 && step === 1) {
-      pen.fillStyle = look.line;
+      Object.assign(pen, { fillStyle: look.muted, globalAlpha: 0.18 });
       pen.fillRect(0, rows.edge(hover.row), width, Math.ceil(rows.scale));
+      pen.globalAlpha = 1;
     }
     /** @type {{ row: number, y: number }[]} */
     const lines = [];
@@ -48,14 +51,15 @@ export class Names {
     }
 
     pen.font = `${Math.min(size, 10 * ratio)}px ${look.sans}`;
+    const longest = whole(scene.layout.store_shape[0]).replace(/\d/g, "0");
     const numbers =
-      pen.measureText(whole(scene.layout.store_shape[0]).replace(/\d/g, "0")).width +
-      PADDING * ratio;
+      width < NUMBERED_WIDTH * ratio ? 0 : pen.measureText(longest).width + PADDING * ratio;
     pen.textAlign = "right";
     pen.fillStyle = look.muted;
     for (const { row, y } of lines) {
       const label = tiles.label(row);
-      if (label) pen.fillText(whole(label.tile.rows[label.at] + 1), Math.round(numbers), y);
+      if (label && numbers)
+        pen.fillText(whole(label.tile.rows[label.at] + 1), Math.round(numbers), y);
     }
 
     pen.font = `${size}px ${look.sans}`;
@@ -66,34 +70,11 @@ export class Names {
       const label = tiles.label(row);
       if (!label) continue;
       pen.fillText(
-        this.#fitted(pen, label.tile.names[label.at], width - left - 4 * ratio, size),
+        fitted(pen, label.tile.names[label.at], width - left - 4 * ratio, size),
         left,
         y,
       );
       if (step > 1) pen.fillRect(width - 3 * ratio, rows.edge(row), 3 * ratio, 1);
     }
-  }
-
-  /** @param {Pen} pen @param {string} name @param {number} room @param {number} size */
-  #fitted(pen, name, room, size) {
-    if (name.length * size * 0.7 < room) return name;
-    const key = `${size} ${room}`;
-    if (key !== this.#cutFor || this.#cut.size > 2000) this.#cut.clear();
-    this.#cutFor = key;
-    let text = this.#cut.get(name);
-    if (text === undefined) {
-      text = name;
-      let keep = name.length;
-      for (
-        let wide = pen.measureText(text).width;
-        wide > room && keep > 0;
-        wide = pen.measureText(text).width
-      ) {
-        keep = Math.min(keep - 1, Math.floor((keep * room) / wide));
-        text = `${name.slice(0, Math.max(0, keep))}…`;
-      }
-      this.#cut.set(name, text);
-    }
-    return text;
   }
 }

@@ -13,7 +13,7 @@ import {
 } from "../stage/ticks.js";
 
 /**
- * @import { Track } from "../stage/stage.js"
+ * @import { Track } from "../stage/band.js"
  * @import { Tick } from "../stage/ticks.js"
  * @import { Pen, Scene } from "../types.js"
  */
@@ -47,6 +47,8 @@ function draw(pen, { camera: { cols }, look }, labelled, minor, colour) {
 export const ruler = {
   name: "Column",
   size: 24,
+  least: 20,
+  rank: 9,
   paint(pen, scene) {
     const step = roundStep(roomOf(scene));
     const labelled = ticks(scene);
@@ -61,6 +63,7 @@ export const ruler = {
 export const referenceRuler = {
   name: "Reference position",
   size: 22,
+  least: 20,
   paint(pen, scene) {
     const layer = positionsLayer(scene);
     if (layer) draw(pen, scene, roundTicks(scene, layer, 1), [], scene.look.accent);
@@ -71,6 +74,8 @@ export const referenceRuler = {
 export const codonRuler = (label) => ({
   name: "Codon",
   size: 22,
+  least: 20,
+  rank: 6,
   label,
   paint(pen, scene) {
     const layer = codonsLayer(scene.detail);

@@ -1,20 +1,27 @@
 /** The entropy of the whole width. It shows where the screen is, and jumps on a press. */
 
-import { onDrag, pointIn } from "../core/dom.js";
+import { el, onDrag, pointIn } from "../core/dom.js";
+import { hint } from "../core/swatches.js";
 import { boxOf } from "../stage/camera.js";
 import { levelFor } from "../stage/detail.js";
 import { Bars } from "./bars.js";
 import { eachBlock } from "./profile.js";
 
 /**
- * @import { Stage, Track } from "../stage/stage.js"
+ * @import { Track } from "../stage/band.js"
+ * @import { Stage } from "../stage/stage.js"
  * @import { Pen, Scene } from "../types.js"
  */
 
 /** @implements {Track} */
 export class Strip {
   name = "Whole width";
+  label = el("span", { class: "name" }, "Entropy, whole width");
   size = 30;
+  least = 16;
+  rank = 4;
+  /** The mean entropy of the tallest bar. */
+  #highest = 0;
   #stage;
   /** @type {{ inputs: unknown[], image: ImageData } | null} */
   #drawn = null;
@@ -22,6 +29,20 @@ export class Strip {
   /** @param {Stage} stage */
   constructor(stage) {
     this.#stage = stage;
+  }
+
+  /** @param {Scene} scene */
+  idle({ camera: { cols } }) {
+    return cols.span >= cols.count - 0.5;
+  }
+
+  legend() {
+    const top = `${Number(this.#highest.toPrecision(2))} bits`;
+    return [
+      hint(
+        `Height is mean entropy, on a square-root scale up to ${top}. Colour is the greatest, as in the heatmap. The frame is what is on screen.`,
+      ),
+    ];
   }
 
   /** @param {HTMLCanvasElement} canvas */
@@ -79,7 +100,8 @@ export class Strip {
     eachBlock(scene, level, [0, columns], (_start, _end, mean) => {
       highest = Math.max(highest, mean || 0);
     });
-    eachBlock(scene, level, [0, columns], (start, end, mean, most) => {
+    this.#highest = highest;
+    eachBlock(scene, level, [0, columns], (start, end, mean, most, occupancy) => {
       const tall = Math.max(1, Math.round((height - 4) * Math.sqrt(mean / highest || 0)));
       const [left, right] = [start, end].map((col) => Math.floor((col * width) / columns));
       bars.fill(
@@ -87,7 +109,7 @@ export class Strip {
         right,
         height - tall,
         height,
-        look.entropyColour(Math.max(0.06 * look.mostBits, most || 0)),
+        look.entropyColour(Math.max(0.06 * look.mostBits, most || 0), occupancy),
       );
     });
     return bars.image;

@@ -2,11 +2,13 @@
 
 import { onDrag, pointIn } from "../core/dom.js";
 import { clamp } from "../core/numbers.js";
-import { boxBetween } from "../stage/camera.js";
+import { merged, without } from "../core/ranges.js";
 import { CLICK_SLOP } from "../stage/input.js";
 import { ARROWS } from "../stage/keys.js";
+import { copySelection } from "./actions.js";
 
 /**
+ * @import { Ranges } from "../core/ranges.js"
  * @import { Cell } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
@@ -15,7 +17,7 @@ import { ARROWS } from "../stage/keys.js";
 
 /** @param {Workbench} bench */
 export function installSelecting(bench) {
-  const { stage, selection, shortcuts } = bench;
+  const { viewer, views, stage, selection, shortcuts } = bench;
   const { camera } = stage.scene;
   const { rows, cols } = camera;
   /** The corner that stays, and the one that moves. */
@@ -25,25 +27,40 @@ export function installSelecting(bench) {
   ];
   /** @type {Shape} */
   let shape = "block";
+  /** The rows or columns that Ctrl adds to, or takes from. @type {Ranges} */
+  let earlier = [];
+  let removing = false;
 
-  const boxNow = () => ({
-    ...boxBetween(anchor, head),
-    ...(shape === "rows" && { col_start: 0, col_end: cols.count }),
-    ...(shape === "columns" && { row_start: 0, row_end: rows.count }),
-  });
+  /** @type {(axis: "row" | "col") => number[]} */
+  const swept = (axis) => [
+    Math.min(anchor[axis], head[axis]),
+    Math.max(anchor[axis], head[axis]) + 1,
+  ];
+  /** @returns {[Ranges, Ranges]} */
+  const rangesNow = () => {
+    /** @type {(range: number[], count: number) => Ranges} */
+    const joined = (range, count) =>
+      removing ? without(earlier, range, count) : merged([...earlier, range]);
+    if (shape === "rows") return [joined(swept("row"), rows.count), [[0, cols.count]]];
+    if (shape === "columns") return [[[0, rows.count]], joined(swept("col"), cols.count)];
+    return [[swept("row")], [swept("col")]];
+  };
+  /** @type {(cell: Cell, how: Shape) => void} */
+  const begin = (cell, how) => {
+    [anchor, head, shape, earlier, removing] = [cell, cell, how, [], false];
+  };
   /** Take up a selection that was made in some other way. */
   const adopt = () => {
-    const box = selection.box ?? {
-      ...camera.box(),
-      row_end: camera.box().row_start + 1,
-      col_end: camera.box().col_start + 1,
-    };
-    if (selection.box && JSON.stringify(box) === JSON.stringify(boxNow())) return;
-    [anchor, head] = [
-      { row: box.row_start, col: box.col_start },
-      { row: box.row_end - 1, col: box.col_end - 1 },
-    ];
-    shape = "block";
+    if (JSON.stringify([selection.rows, selection.cols]) === JSON.stringify(rangesNow())) return;
+    const [[top, bottom], [left, right]] = [selection.rows, selection.cols].map((ranges, at) => {
+      const first = Math.ceil(camera.axes[at].start);
+      return ranges.at(-1) ?? [first, first + 1];
+    });
+    const whole = selection.someRows ? "rows" : "columns";
+    begin({ row: top, col: left }, selection.someRows === selection.someCols ? "block" : whole);
+    head = { row: bottom - 1, col: right - 1 };
+    if (shape !== "block")
+      earlier = (shape === "rows" ? selection.rows : selection.cols).slice(0, -1);
   };
   /** @param {PointerEvent} event @returns {Cell} */
   const cellOf = (event) => {
@@ -53,20 +70,44 @@ export function installSelecting(bench) {
       col: cols.nearest(clamp(x, 0, cols.length - 1)),
     };
   };
+  /** Add the swept rows to a set that the server holds, or take them out. @param {string} chosen */
+  const amend = async (chosen) => {
+    const some = await views.rowsAt([swept("row")]);
+    const filter = [chosen, some].map((id) => ({ by: "selection", id, not: id === some }));
+    const union = () => viewer.api.post("/selections", {}, { selections: [chosen, some] });
+    const left = removing && chosen !== some && (await views.make({ filter })).rows;
+    selection.choose(removing ? (left ? await views.rowsOf(...filter) : "") : (await union()).id);
+  };
 
   onDrag(stage.element, (down) => {
-    const label = /** @type {HTMLElement} */ (down.target).ariaLabel;
     const inCells = stage.cells.contains(/** @type {Node} */ (down.target));
-    const pressed = label === "Names" ? "rows" : label === "Column" ? "columns" : "block";
+    const adding = down.ctrlKey || down.metaKey;
+    const onCanvas = down.target instanceof HTMLCanvasElement;
+    const track =
+      onCanvas && (stage.above.trackAt(down.target) ?? stage.beside.trackAt(down.target));
+    /** @type {Shape} */
+    let pressed = track === bench.names ? "rows" : track === bench.ruler ? "columns" : "block";
+    if (inCells && adding) pressed = selection.someCols && !selection.someRows ? "columns" : "rows";
     if (pressed === "block" && !(inCells && down.shiftKey)) return null;
     down.preventDefault();
     stage.cells.focus();
-    const extending = down.shiftKey && selection.box;
-    if (extending) adopt();
-    head = cellOf(down);
-    if (!extending) anchor = head;
-    shape = pressed;
-    const from = head;
+    const from = cellOf(down);
+    const chosen = adding && pressed === "rows" && selection.chosen;
+    if (down.shiftKey && selection.rows.length) {
+      adopt();
+      if (shape !== pressed) [earlier, removing, shape] = [[], false, pressed];
+    } else begin(from, pressed);
+    if (adding && !down.shiftKey) {
+      const ofRows = pressed === "rows";
+      // Whole columns have every row, and that is no choice of rows to add to.
+      const some = ofRows
+        ? selection.someRows || !selection.someCols
+        : selection.someCols || !selection.someRows;
+      earlier = some ? (ofRows ? selection.rows : selection.cols) : [];
+      const whole = ofRows ? !selection.someCols : !selection.someRows;
+      removing =
+        some && whole && (ofRows ? selection.hasRow(from.row) : selection.hasCol(from.col));
+    }
     let latest = down;
     // Past an edge the view scrolls, the faster the farther.
     const timer = setInterval(() => {
@@ -89,55 +130,84 @@ export function installSelecting(bench) {
       )
         anchor = from;
       head = cellOf(event);
-      selection.select(boxNow(), false);
+      if (!chosen) selection.take(...rangesNow(), false);
     };
     move(down);
     const end = () => {
       clearInterval(timer);
-      selection.select(boxNow());
+      if (chosen) viewer.attempt(() => amend(chosen));
+      else selection.take(...rangesNow());
+      if (track === bench.names && !adding && selection.row >= 0) bench.side.suggest("Row");
     };
     return { move, end };
   });
 
-  let press = { clientX: 0, clientY: 0 };
+  /** @type {PointerEvent | null} */
+  let press = null;
   stage.cells.addEventListener("pointerdown", (event) => {
     press = event;
   });
   stage.cells.addEventListener("pointerup", (event) => {
     const still =
+      press &&
       Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) <= CLICK_SLOP;
-    if (!still || event.button || event.shiftKey || !stage.scene.detail.cells) return;
-    anchor = head = cellOf(event);
-    shape = "block";
-    selection.select(boxNow());
+    // A long press has opened the menu of what is selected.
+    const menu = viewer.element.querySelector("[role=menu]");
+    if (!still || menu || event.button || event.shiftKey || !stage.scene.detail.cells) return;
+    begin(cellOf(event), "block");
+    selection.take(...rangesNow());
   });
 
   /** @type {(change: () => void) => void} */
   const extend = (change) => {
     adopt();
     change();
-    head = { row: clamp(head.row, 0, rows.count - 1), col: clamp(head.col, 0, cols.count - 1) };
-    selection.select(boxNow());
+    selection.take(...rangesNow());
     stage.move(() => {
       if (shape !== "columns") rows.reveal(head.row);
       if (shape !== "rows") cols.reveal(head.col);
     });
+  };
+  /** @type {(key: string, steps: number) => Cell} */
+  const stepped = (key, steps) => ({
+    row: clamp(head.row + steps * ARROWS[key][0], 0, rows.count - 1),
+    col: clamp(head.col + steps * ARROWS[key][1], 0, cols.count - 1),
+  });
+  /** Whether an arrow moves the selection: one cell, row or column that is on screen. @param {string} key */
+  const movable = (key) => {
+    const { row, col, someRows, someCols } = selection;
+    const box = camera.box();
+    const inRows = row >= box.row_start && row < box.row_end;
+    const inCols = col >= box.col_start && col < box.col_end;
+    const along = ARROWS[key][0]
+      ? inRows && (inCols || !someCols)
+      : inCols && (inRows || !someRows);
+    return along && stage.scene.detail.cells;
   };
   shortcuts.push(
     {
       shown: "Click, Shift + click",
       does: "Select a cell, then up to another; names and the ruler select rows and columns",
     },
+    { shown: "Ctrl + click", does: "Add a row or a column, or take it out" },
     { shown: "Shift + drag", does: "Select a block" },
+    {
+      shown: "Enter",
+      does: "Select the first cell on screen, which the arrows then move",
+      keys: ["Enter"],
+      run: ({ target }) =>
+        target === stage.cells &&
+        extend(() => begin({ row: Math.ceil(rows.start), col: Math.ceil(cols.start) }, "block")),
+    },
     {
       shown: "Shift + arrows",
       does: "Extend the selection; with Ctrl, to the edge",
       keys: Object.keys(ARROWS).flatMap((key) => [key, `Ctrl+${key}`]),
       run: ({ key, shiftKey, ctrlKey, metaKey }) =>
-        shiftKey &&
+        (shiftKey || movable(key)) &&
         extend(() => {
-          const far = ctrlKey || metaKey ? rows.count + cols.count : 1;
-          head = { row: head.row + far * ARROWS[key][0], col: head.col + far * ARROWS[key][1] };
+          head = stepped(key, ctrlKey || metaKey ? rows.count + cols.count : 1);
+          if (!shiftKey) begin(head, shape);
         }),
     },
     {
@@ -147,7 +217,7 @@ export function installSelecting(bench) {
       run: ({ shiftKey, ctrlKey }) =>
         (shiftKey || ctrlKey) &&
         extend(() => {
-          shape = ctrlKey ? "columns" : "rows";
+          [shape, earlier, removing] = [ctrlKey ? "columns" : "rows", [], false];
         }),
     },
     {
@@ -160,13 +230,13 @@ export function installSelecting(bench) {
       shown: "Ctrl + C",
       does: "Copy the selection as FASTA",
       keys: ["Ctrl+c"],
-      run: () => !selection.empty && !String(getSelection()) && selection.copy(),
+      run: () => !selection.empty && !String(getSelection()) && copySelection(bench),
     },
     {
       shown: "Z",
       does: "Zoom to the selection",
       keys: ["z"],
-      run: () => stage.fly((next) => selection.box && next.frame(selection.box)),
+      run: () => stage.fly((next) => selection.bounds && next.frame(selection.bounds)),
     },
     {
       shown: "Esc",

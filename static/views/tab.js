@@ -178,8 +178,21 @@ export function installViewTab(bench) {
   const inserted = checkbox((on) =>
     mask("reference", on ? (referenceRow(stage.scene) ?? true) : null),
   );
-  bench.viewTab = side.add(
-    "View",
+  bench.commands.push(() => ({
+    title: "Sort rows",
+    commands: Array.from(sort.menu.options, ({ value, text }) => {
+      const rule = value.startsWith(FIELD) ? { by: "metadata", field: text } : { by: value };
+      const run = () => views.change({ sort: [rule] });
+      return (
+        !["identity", "residue"].includes(value) && {
+          title: `Sort by ${rule.field ?? text.toLowerCase()}`,
+          run,
+        }
+      );
+    }),
+  }));
+  side.add(
+    "Arrange",
     section("Sort rows", sort.element, grouping),
     section("Filter rows", filter.element),
     section(
@@ -193,6 +206,7 @@ export function installViewTab(bench) {
         "%",
       ),
       field("Where the reference has a gap", inserted),
+      el("p", { class: "hint" }, "Or select columns on the ruler, and right-click them."),
     ),
   );
 

@@ -2,11 +2,13 @@
 
 import { button, el, fill, iconButton } from "../core/dom.js";
 import { counted, percent, whole } from "../core/numbers.js";
-import { columnNumber } from "../stage/numbering.js";
+import { merged, sizeOf } from "../core/ranges.js";
+import { columnNumber, hidesColumns } from "../stage/numbering.js";
 import { describeFilter, describeSort } from "./wording.js";
 
 /**
  * @import { Child } from "../core/dom.js"
+ * @import { Ranges } from "../core/ranges.js"
  * @import { Rule, Spec } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
@@ -20,17 +22,34 @@ export const chip = (text, remove) =>
     iconButton("close", `Remove: ${text}`, remove),
   );
 
+/** A row of the store, to keep so many rows below the top. @typedef {{ row: number, offset: () => number }} Anchor */
+
+/** The store's columns that are hidden by name. @param {Spec} spec @returns {Ranges} */
+const hiddenIn = ({ columns }) =>
+  (columns?.hidden ?? []).map((/** @type {import("../types.js").Box} */ each) => [
+    each.col_start,
+    each.col_end,
+  ]);
+
 export class Views {
   element = el("div", { class: "chips", hidden: true });
   /** A chip that another feature keeps here. @type {Child} */
   extra = null;
   #bench;
-  #making = new AbortController();
+  /** Of the view that is being made. @type {AbortController | null} */
+  #making = null;
 
   /** @param {Workbench} bench */
   constructor(bench) {
     this.#bench = bench;
     bench.viewer.addEventListener("layout", () => this.showChips());
+    bench.commands.push(() => ({
+      title: "View",
+      commands: Array.from(this.element.querySelectorAll("button"), (control) => {
+        const title = control.getAttribute("aria-label") ?? control.textContent;
+        return title !== "Undo" && { title, run: () => control.click() };
+      }),
+    }));
   }
 
   /** @returns {Spec} */
@@ -70,27 +89,69 @@ export class Views {
     );
   }
 
-  /** The id, as a selection, of the view's rows or of those that pass a filter. @param {Rule} [rule] @returns {Promise<string>} */
-  async rowsOf(rule) {
+  /** The id, as a selection, of the view's rows that pass some filters. @param {...Rule} rules @returns {Promise<string>} */
+  async rowsOf(...rules) {
+    const view = (await this.make({ filter: [...(this.spec.filter ?? []), ...rules] })).id;
+    return this.rowsAt([[0, this.#bench.stage.scene.layout.store_shape[0]]], { view });
+  }
+
+  /** The id, as a selection, of rows at some places in a view. @param {Ranges} rows @returns {Promise<string>} */
+  async rowsAt(rows, query = this.#bench.viewer.query) {
+    const ranges = rows.map(([row_start, row_end]) => ({ row_start, row_end }));
+    return (await this.#bench.viewer.api.post("/selections", query, { ranges })).id;
+  }
+
+  /** The view's mask, with some more of its columns hidden. @param {Ranges} cols */
+  async hiding(cols) {
     const { viewer, stage } = this.#bench;
-    const filter = [...(this.spec.filter ?? []), ...(rule ? [rule] : [])];
-    const view = (await this.make({ filter })).id;
-    const ranges = [{ row_start: 0, row_end: stage.scene.layout.store_shape[0] }];
-    return (await viewer.api.post("/selections", { view }, { ranges })).id;
+    const inStore = async (/** @type {number} */ col) => {
+      if (!hidesColumns(stage.scene)) return col;
+      const cell = { row_end: 1, col_start: col, col_end: col + 1 };
+      return (await viewer.api.json("/window", { ...viewer.query, ...cell })).store_cols[0];
+    };
+    const added = await Promise.all(
+      cols.map(async ([start, end]) => [await inStore(start), (await inStore(end - 1)) + 1]),
+    );
+    const hidden = merged([...hiddenIn(this.spec), ...added]);
+    return {
+      ...this.spec.columns,
+      hidden: hidden.map(([col_start, col_end]) => ({ col_start, col_end })),
+    };
+  }
+
+  /** Stop making a view, and say whether one was being made. */
+  abandon() {
+    const making = this.#making;
+    making?.abort();
+    this.#making = null;
+    return Boolean(making);
   }
 
   /**
    * @param {Spec} spec
-   * @param {{ anchor?: { row: number, offset: () => number }, remember?: boolean }} [how]
-   *   `anchor` is a row of the store to keep so many rows below the top.
+   * @param {{ anchor?: Anchor, step?: boolean }} [how] Without `step`, Undo and Back pass over it.
    */
-  async apply(spec, { anchor, remember = true } = {}) {
+  async apply(spec, { anchor, step = true } = {}) {
+    this.abandon();
+    const making = new AbortController();
+    this.#making = making;
+    try {
+      const changes = await this.#prepare(spec, anchor, making);
+      if (making.signal.aborted) return;
+      const { stage, viewer } = this.#bench;
+      stage.dispatchEvent(new Event("leave"));
+      if (step) viewer.state.set(changes, true);
+      else viewer.state.adjust(changes);
+    } finally {
+      if (this.#making === making) this.#making = null;
+    }
+  }
+
+  /** Make a view, and find the place in it. @param {Spec} spec @param {Anchor | undefined} anchor @param {AbortController} making */
+  async #prepare(spec, anchor, making) {
     const { viewer, stage } = this.#bench;
     const { scene } = stage;
     const { cols, rows } = scene.camera;
-    this.#making.abort();
-    const making = new AbortController();
-    this.#making = making;
     const plain = Object.values(spec).every((part) => !Object.values(part ?? {}).some(Boolean));
     const made = plain ? null : await this.make(spec, making);
     if (made && !(made.rows && made.columns)) {
@@ -106,7 +167,6 @@ export class Views {
       anchor || column !== null
         ? await viewer.api.json("/locate", { view, column, row: anchor?.row })
         : {};
-    if (making.signal.aborted) return;
     const order = (/** @type {Spec} */ { filter, sort, group, bin }) =>
       JSON.stringify([filter, sort, group, bin]);
     const top = anchor
@@ -118,8 +178,7 @@ export class Views {
     const [row, col] = [top, left].map((start) =>
       String(Number((Math.max(0, start) + 1).toFixed(2))),
     );
-    stage.dispatchEvent(new Event("leave"));
-    viewer.state.set({ view, row, col, select: "" }, remember);
+    return { view, row, col, select: "" };
   }
 
   showChips() {
@@ -139,7 +198,11 @@ export class Views {
       const text = {
         max_gap_fraction: `Columns with at most ${percent(Number(value))} gaps`,
         variable: least ? `Columns that vary in at least ${percent(least)}` : "Variable columns",
-        reference: `Columns of row ${whole(Number(value) + 1)}`,
+        reference:
+          value === true
+            ? "Columns of the reference"
+            : `Columns of row ${whole(Number(value) + 1)}`,
+        hidden: `${counted(sizeOf(hiddenIn(spec)), "column")} hidden`,
       }[key];
       return chip(text ?? key, () => this.change({ columns: { ...spec.columns, [key]: null } }));
     });
@@ -156,13 +219,20 @@ export class Views {
           this.change({ collapse: [] }),
         ),
       ...masks,
+      spec.excerpt && chip("An excerpt of the rows", () => this.change({ excerpt: [] })),
     ];
     const { viewer } = this.#bench;
     const restore = () => {
       this.#bench.stage.dispatchEvent(new Event("restore"));
       viewer.attempt(() => this.apply({}));
     };
-    fill(this.element, ...chips, layout.view && button("Restore original", restore, "link"));
+    const { undo } = this.#bench;
+    fill(
+      this.element,
+      ...chips,
+      undo.possible && button("Undo", () => undo.undo(), "link"),
+      layout.view && button("Restore original", restore, "link"),
+    );
     this.element.hidden = !chips.some(Boolean);
   }
 }

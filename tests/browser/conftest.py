@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.screen import FLAGS, Screen
+from tests.helpers.outbreak import serve_outbreak
 
 PATIENCE_MS = 45_000
 
@@ -54,3 +55,16 @@ def view(start_server, write, new_screen):
         return screen
 
     return view
+
+
+@pytest.fixture
+def outbreak(start_server, new_screen):
+    """Open the example as a new user sees it, once its tree is drawn."""
+    server = serve_outbreak(start_server)
+
+    def outbreak(**options):
+        screen = new_screen(server.url, **options).until("stage.scene.layout.tree.drawn")
+        screen.server = server
+        return screen
+
+    return outbreak

@@ -50,6 +50,25 @@ class Screen:
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name, exact=True).click()
 
+    def command(self, words):
+        self.press("Control+k")
+        self.page.keyboard.type(words)
+        self.page.keyboard.press("Enter")
+        return self.settled()
+
+    def choose(self, name):
+        self.click(name, "menuitem")
+        return self.settled()
+
+    def copied(self):
+        self.page.evaluate("navigator.clipboard.writeText('')")
+        return self.press("Control+c").clipboard()
+
+    def saved(self, label="Save"):
+        with self.page.expect_download() as download:
+            self.click(label)
+        return download.value.path().read_bytes()
+
     def clipboard(self):
         return until(lambda: self.page.evaluate("navigator.clipboard.readText()"))
 

@@ -14,16 +14,15 @@ def test_an_outbreak_is_read_in_its_context(samples, start_server, new_screen):
     page = screen.page
     files = ["mpox_2000.metadata.tsv", "mpox_2000.nwk", "mpox_NC_063383.gff3"]
     page.locator("input[type=file]").set_input_files([companions / name for name in files])
-    screen.click("Order rows by the tree")
     expect(page.get_by_role("img", name="Tree")).to_be_visible()
-    page.get_by_label("Show a field").select_option(label="lineage")
-    expect(page.locator(".card")).to_contain_text("B.1626")
+    screen.click("Show", "tab")
+    expect(page.locator(".card").first).to_contain_text("B.1626")
     page.get_by_label("Show a field").select_option(label="country")
     page.get_by_role("button", name=re.compile("^Portugal")).click()
     table = (companions / files[0]).read_text().splitlines()
     shows(screen, f"{sum(line.split(chr(9))[5] == 'Portugal' for line in table)} of 1,989 rows")
     find(screen, "OPG105")
-    expect(page.get_by_role("tabpanel", name="Context")).to_contain_text("against NC_063383")
+    expect(page.get_by_role("tabpanel", name="Compare")).to_contain_text("against NC_063383")
     page.get_by_role("button", name="OPG105:S734L").click()
     screen.until(
         "Math.floor(stage.scene.camera.cols.centre) === 83325 && stage.scene.detail.letters"
@@ -51,15 +50,14 @@ def test_files_are_dropped_and_clades_and_groups_are_used(view, write):
     expect(tree).to_be_visible()
     drop("((a,b);")
     expect(page.get_by_role("alert")).to_contain_text("brackets open")
-    tree.click(position={"x": 40, "y": 27})
+    tree.click(position={"x": 32, "y": 27})
     shows(screen, "3 rows × 3 columns selected")
-    screen.click("Collapse")
+    screen.click("Collapse", "menuitem")
     shows(screen, "4 of 6 rows")
-    tree.click(position={"x": 160, "y": 9})
-    screen.click("Expand")
+    tree.click(position={"x": 120, "y": 9})
+    screen.click("Expand", "menuitem")
     shows(screen, "6 rows × 3 columns,")
 
-    page.get_by_label("Show a field").select_option(label="kind")
     strip = screen.settled().pixels("canvas[aria-label='kind']")
     assert [tuple(strip[18 * row + 9, 3]) for row in (1, 2)] == [(230, 159, 0), (0, 114, 178)]
     # A link may name the two sets by a field and its values.
@@ -67,9 +65,10 @@ def test_files_are_dropped_and_clades_and_groups_are_used(view, write):
     expect(page.locator(".mutations tbody tr")).to_have_text(["C2A100%0%1.00"])
     expect(page.get_by_role("img", name="Logo of x (2)")).to_be_visible()
     screen.click("Close the mutations")
-    tree.click(position={"x": 100, "y": 90})
-    screen.click("Keep this clade")
+    tree.click(position={"x": 78, "y": 90})
+    screen.click("Keep this clade", "menuitem")
     shows(screen, "2 of 6 rows")
+    screen.click("Files", "tab")
     screen.click("Remove the tree")
     shows(screen, "6 rows × 3 columns,")
     expect(tree).to_be_hidden()
@@ -87,7 +86,7 @@ def test_an_attached_reference_is_pinned_numbers_the_columns_and_names_changes(v
         "document.querySelector('.alignview').screen.bench.selection.box?.col_start === 18"
     )
     find(screen, "S")
-    expect(page.get_by_role("tabpanel", name="Context")).to_contain_text(
+    expect(page.get_by_role("tabpanel", name="Compare")).to_contain_text(
         "2 amino-acid changes against NC_1"
     )
     for row, col, text in [
@@ -97,6 +96,7 @@ def test_an_attached_reference_is_pinned_numbers_the_columns_and_names_changes(v
     ]:
         page.mouse.move(*screen.settled().point(row, col))
         expect(page.get_by_role("tooltip")).to_contain_text(text)
+    screen.click("Files", "tab")
     screen.click("Remove the reference")
     expect(page.locator(".pinned")).to_have_count(0)
 
@@ -108,7 +108,7 @@ def test_the_page_offers_rows_when_it_is_unclear_where_genes_go(view, write):
     page.get_by_role("dialog").get_by_role("button", name="s1 fits 30 residues").click()
     expect(page.locator(".attachment")).to_contain_text("1 feature placed on 1 row")
     find(screen, "S")
-    expect(page.get_by_role("tabpanel", name="Context")).to_contain_text("against s1")
+    expect(page.get_by_role("tabpanel", name="Compare")).to_contain_text("against s1")
 
 
 def test_the_references_numbers_keep_clear_of_one_another(view):

@@ -59,7 +59,6 @@ def test_the_outbreak_opens_whole_after_a_broken_first_click_and_is_then_reused(
         assert screen.box() == (0, 601, 0, 6000)
         assert screen.press("+").box() != (0, 601, 0, 6000)
         assert screen.ask("stage.scene.layout.attachments.map(a => a.warnings)") == [[]] * 4
-        screen.click("Context", "tab")
         expect(page.locator(".card .name")).to_have_text(["lineage", "date"])
         screen.click("Library")
         expect(page.locator(".item")).to_have_count(1)

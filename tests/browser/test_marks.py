@@ -94,6 +94,7 @@ def test_each_kind_of_change_has_its_mark_and_its_name(view):
     assert list(found) == ["5,000", "10,000", "15,000", "20,000", "25,000"]
     assert all(abs(col - 300 - int(text.replace(",", ""))) < 80 for text, col in found.items())
 
+    screen.click("Compare", "tab")
     screen.page.get_by_role("combobox", name="Compare against").select_option("Consensus")
     expect(key).to_contain_text("Changes from the consensus")
     hover(screen, 0, D614G, f"G{D614G + 1}A")
@@ -105,7 +106,7 @@ def test_a_translated_gene_is_marked_against_its_own_row_and_the_key_says_so(vie
     genes = write(gff("CDS 20001 23000 + 0 ID=c;gene=S", sequence="s0"), "genes.gff")
     screen = view(CELLS, "--annotations", genes)
     page = screen.page
-    screen.click("Context", "tab")
+    screen.click("Compare", "tab")
     page.get_by_role("combobox", name="Translate").select_option("S")
     keys = [page.locator(".legend").first, page.locator("section", has_text="Genetic code")]
     for key in keys:

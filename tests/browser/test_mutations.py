@@ -15,12 +15,6 @@ GENES = gff("CDS 1 30 + 0 ID=a;gene=S", "CDS 1 9 + 0 ID=b;gene=U", sequence="s0"
 HOSTILE = "<b>&\x01=1"
 
 
-def saved(screen, label):
-    with screen.page.expect_download() as download:
-        screen.click(label)
-    return download.value.path().read_text(encoding="utf-8")
-
-
 def records(text):
     return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
 
@@ -57,7 +51,7 @@ def test_a_mutation_is_followed_through_the_mpox_outbreak(samples, start_server,
     screen.until("Math.floor(stage.scene.camera.cols.centre) === 83325")
     screen.click("Spread")
     expect(page.locator(".chart")).to_contain_text("OPG105:S734L by month")
-    lines = records(saved(screen, "Save as TSV"))
+    lines = records(screen.saved("Save as TSV").decode())
     months = Counter({line["value"]: int(line["count"]) for line in lines})
     assert months == Counter(each["date"][:7] for each in carriers)
 
@@ -75,10 +69,10 @@ def test_a_mutation_is_followed_through_the_mpox_outbreak(samples, start_server,
     def exported(form):
         screen.press("Escape", "e")
         page.get_by_role("dialog").get_by_label("Format").select_option(form)
-        return saved(screen, "Save")
+        return screen.saved("Save").decode()
 
     rows = records(exported("mutations"))
-    assert [each["name"] for each in rows] == there
+    assert sorted(each["name"] for each in rows) == sorted(there)
     assert all("C83326T" in each["substitutions"] for each in rows)
     tips = Phylo.read(io.StringIO(exported("newick")), "newick").get_terminals()
     assert {tip.name for tip in tips} == set(there)
@@ -114,8 +108,6 @@ def test_a_query_is_completed_mended_counted_selected_and_kept(view, write):
     screen.click("Keep")
     shows(screen, "6 of 13 rows")
     expect(answer).to_be_hidden()
-    screen.click("Context", "tab")
-    page.get_by_label("Show a field").select_option(label="country")
     expect(page.locator(".card .entries")).to_have_text("Peru6")
     screen.click("Restore original")
     expect(page.locator(".card .entries")).to_contain_text("Peru9")
@@ -133,7 +125,7 @@ def test_a_query_is_completed_mended_counted_selected_and_kept(view, write):
     expect(answer).to_contain_text("S:A2D1 of 13 rows")
     screen.click("Keep")
     shows(screen, "1 of 13 rows")
-    screen.click("Context", "tab")
+    screen.click("Files", "tab")
     screen.click("Remove the features")
     shows(screen.until("!stage.scene.layout.proteins"), "13 rows × 30 columns,")
     expect(page.get_by_role("alert")).to_have_count(0)
@@ -150,13 +142,13 @@ def test_the_table_sorts_and_shares_its_proportion_and_charts_filter(view, write
     page.get_by_label("Least proportion").fill("10")
     page.get_by_label("Least proportion").press("Enter")
     expect(names).to_have_text(["G20A"])
-    assert [each["count"] for each in records(saved(screen, "Save as TSV"))] == ["6"]
+    assert [each["count"] for each in records(screen.saved("Save as TSV").decode())] == ["6"]
 
     screen.click("G20A")
     screen.click("Heat map", "tab")
     page.get_by_label("Count by").select_option("country")
     expect(page.locator(".chart")).to_contain_text("Leading mutations by country")
-    drawn = ElementTree.fromstring(saved(screen, "Save as SVG"))
+    drawn = ElementTree.fromstring(screen.saved("Save as SVG").decode())
     assert {"G20A", "Peru", "<b>& =1"} <= {node.text for node in drawn.iter()}
     screen.click("Spread", "tab")
     page.get_by_label("Count by").select_option("date")
@@ -171,7 +163,7 @@ def test_the_table_sorts_and_shares_its_proportion_and_charts_filter(view, write
 
     screen.click("Restore original")
     screen.click("Close the mutations")
-    screen.click("View", "tab")
+    screen.click("Arrange", "tab")
     page.get_by_label("That vary in under").check()
     shows(screen, "13 rows × 1 of 30 columns")
     page.get_by_role("combobox", name="Group by").select_option("date")

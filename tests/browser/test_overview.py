@@ -36,6 +36,7 @@ def test_the_overview_is_against_the_reference_once_one_is_set(view):
     expect(page.get_by_role("tooltip")).to_contain_text("differ from the reference")
     page.mouse.move(0, 0)
 
+    screen.click("Compare", "tab")
     page.get_by_role("combobox", name="Compare against").select_option("Consensus")
     until(lambda: coloured(screen.settled(), *places) == [True, False, True, False])
     expect(page.locator(".legend").first).to_contain_text("from the consensus")

@@ -37,7 +37,7 @@ def test_every_way_of_moving_shows_the_right_cells(view):
         page.locator(selector).click()
         share = screen.ask(f"stage.scene.camera.{axis}.centre / stage.scene.camera.{axis}.count")
         assert share == pytest.approx(0.5, abs=0.01)
-    page.locator(".minimap").click(position={"x": 192, "y": 30})
+    page.locator(".minimap").click(position={"x": 192, "y": 24})
     assert screen.ask("stage.scene.camera.axes.map(a => a.centre)") == pytest.approx(
         [300, 1500], abs=12
     )
@@ -62,9 +62,10 @@ def test_the_logo_and_heatmap_are_locked_to_the_cells(view):
     # 2 bits, 0.5 bits and none, on an axis of 128 device pixels.
     assert inked.tolist() == pytest.approx([128, 32, 0], abs=2)
     heat = screen.pixels("canvas[aria-label='Entropy heatmap']")[18]
-    assert [tuple(heat[x]) for x in (0, 55, 56, 83, 84)] == [(237, 241, 247)] * 2 + [
-        (58, 31, 120)
-    ] * 2 + [WHITE]
+    # The second column is as conserved, but only a quarter of the rows have a residue there.
+    conserved, faded, mixed = (207, 224, 241), (243, 247, 251), (58, 31, 120)
+    shown = [tuple(heat[x]) for x in (0, 27, 28, 55, 56, 83, 84)]
+    assert shown == [conserved, conserved, faded, faded, mixed, mixed, WHITE]
 
 
 def test_each_letter_has_its_own_glyph(view):

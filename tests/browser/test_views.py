@@ -71,7 +71,7 @@ def test_a_reference_numbers_the_columns_and_shows_differences(view):
 def test_views_work_at_every_level_and_come_back_from_the_url(view, new_screen, start_server):
     screen = view(CELLS)
     page = screen.page
-    screen.click("View", "tab")
+    screen.click("Arrange", "tab")
     page.get_by_label("Sort by").select_option("length")
     screen.click("Sort")
     expect(page.locator(".chips")).to_contain_text("Sorted by ungapped length")
@@ -123,28 +123,21 @@ def test_a_selection_reaches_beyond_the_screen_and_is_copied_hidden_or_exported(
     screen = view(CELLS)
     page = screen.page
 
-    def copied():
-        page.evaluate("navigator.clipboard.writeText('')")
-        screen.press("Control+c")
-        return screen.clipboard()
-
     page.mouse.click(*screen.point(2, 3))
     screen.press("Control+End")
     page.keyboard.down("Shift")
     page.mouse.click(*screen.point(690, 880))
     page.keyboard.up("Shift")
-    assert copied() == fasta(CELLS[2:691, 3:881], [f"s{row}" for row in range(2, 691)])
+    assert screen.copied() == fasta(CELLS[2:691, 3:881], [f"s{row}" for row in range(2, 691)])
     screen.press(
         "Escape", "Control+Home", "Shift+ArrowDown", "Shift+ArrowRight", "Shift+ArrowRight"
     )
-    assert copied() == fasta(CELLS[:2, :3])
+    assert screen.copied() == fasta(CELLS[:2, :3])
 
     for kind, start in [("clustal", b"CLUSTAL"), ("png", b"\x89PNG")]:
         screen.click("Export")
         page.get_by_label("Format").select_option(kind)
-        with page.expect_download() as download:
-            screen.click("Save")
-        assert download.value.path().read_bytes().startswith(start)
+        assert screen.saved().startswith(start)
     screen.click("Hide rows")
     shows(screen, "698 of 700 rows").check_cells(CELLS[2:])
 
@@ -153,9 +146,9 @@ def test_the_export_dialog_says_first_what_is_left_out(view):
     screen = view("# STOCKHOLM 1.0\na:1 ACGU\nb AC-U\n#=GC SS_cons <..>\n//\n")
     screen.click("Export")
     dialog = screen.page.get_by_role("dialog")
-    expect(dialog.get_by_role("status")).to_contain_text("'SS_cons' are left out")
+    expect(dialog.locator(".caution").first).to_contain_text("'SS_cons' are left out")
     dialog.get_by_label("Format").select_option("phylip")
-    expect(dialog.get_by_role("status")).to_contain_text("'a:1' is now 'a_1'")
+    expect(dialog.get_by_role("status").first).to_contain_text("'a:1' is now 'a_1'")
     dialog.get_by_label("Format").select_option("stockholm")
     expect(dialog.get_by_role("button", name="Save")).to_be_enabled()
     expect(dialog.locator(".caution")).to_have_count(0)

@@ -11,8 +11,13 @@ def start_of(client, upload, rows):
 @pytest.mark.parametrize("lead", [40, 64, 100, 1000, 70_001, 300_000])
 def test_genomes_open_where_most_rows_begin(client, upload, lead):
     body = "ACGT" * 600
-    rows = ["A" * lead + body, "-" * lead + body, "N" * lead + body, "-" * (lead + 300) + body[300:]]
-    assert start_of(client, upload, [*rows, rows[1]]) == lead
+    rows = [
+        "A" * lead + body,
+        "-" * lead + body,
+        "N" * lead + body,
+        "-" * (lead + 300) + body[300:],
+    ]
+    assert start_of(client, upload, [*rows[:3] * 4, rows[3]]) == lead
 
 
 @pytest.mark.parametrize(

@@ -71,10 +71,11 @@ def clade(
     matrix: Shown,
     row: Annotated[int, "A row of the view."] = 0,
     depth: Annotated[float, "From 0 at the root to 1."] = 0,
+    row_end: Annotated[int | None, "Give the least clade that holds the rows up to here."] = None,
 ) -> Record:
     """The clade at a point of the drawn tree."""
     index("row", row, matrix.shape[0])
-    return branches.clade_at(matrix, row, depth)
+    return branches.clade_at(matrix, row, depth, row_end)
 
 
 @route(routes, "GET /features")

@@ -19,6 +19,9 @@ from alignview.tiles.start import first_tiles
 
 routes = Blueprint("pages", __name__)
 
+#: The code that the page loads when it is first used.
+LATER = {"space": "space/panel.js", "mutations": "mutations/panel.js", "export": "export/dialog.js"}
+
 
 def _page(**known: object) -> str:
     start = {"read_only": service().settings.read_only, **known}
@@ -58,9 +61,9 @@ def script() -> Response:
     return _asset(bundle.script("main.js"), "text/javascript")
 
 
-@routes.get("/static/alignview-<any(space, mutations, export):subject>.js")
+@routes.get(f"/static/alignview-<any({', '.join(LATER)}):subject>.js")
 def panel_script(subject: str) -> Response:
-    text = bundle.script(f"{subject}/panel.js") + "export default entry;\n"
+    text = bundle.script(LATER[subject]) + "export default entry;\n"
     return _asset(text, "text/javascript")
 
 

@@ -3,13 +3,14 @@
 import { gradient } from "../../core/colour.js";
 import { button, el, fill, iconButton, section, select, setChoices } from "../../core/dom.js";
 import { counted, whole } from "../../core/numbers.js";
-import { scale, swatch } from "../../panels/legend.js";
+import { scale, swatch } from "../../core/swatches.js";
 import { Bars } from "../../tracks/bars.js";
-import { rowLevel } from "../../views/selection.js";
+import { fitted } from "../../tracks/fitting.js";
+import { rowLevel } from "../../views/marks.js";
 import { CATEGORIES, shadeTable, VALUE_RAMP } from "./shades.js";
 
 /**
- * @import { Track } from "../../stage/stage.js"
+ * @import { Track } from "../../stage/band.js"
  * @import { FieldAbout, Scene } from "../../types.js"
  * @import { Workbench } from "../../workbench.js"
  */
@@ -71,12 +72,39 @@ function eachValue(scene, index, visit) {
 /** For each row, the value or the bin of dates that it is grouped by. @param {FieldTile} tile */
 const groupsOf = ({ groups, texts }) => groups ?? texts;
 
-/** @param {Shown} shown @returns {Track} */
-function fieldTrack({ about, index, text, colour }) {
+/** @param {Scene} scene @param {number} index @param {number} row @returns {string | undefined} */
+function valueAt(scene, index, row) {
+  if (row < 0 || rowLevel(scene)) return undefined;
+  const height = scene.tiles.extent(`field/${index}/0`)[0];
+  return scene.tiles.get(`field/${index}/0`, Math.floor(row / height), 0)?.texts[row % height];
+}
+
+/** @param {Workbench} bench @param {Shown} shown @param {HTMLElement | null} key @returns {Track} */
+function fieldTrack({ stage, views }, { about, index, text, colour }, key) {
   const table = shadeTable(about);
+  const { name } = about;
   return {
-    name: about.name,
+    name,
+    id: `field ${name}`,
     size: (colour ? STRIP : 0) + (text ? TEXT : 0),
+    least: colour ? STRIP : TEXT / 2,
+    rank: 4,
+    legend: () => [key?.cloneNode(true)],
+    offer({ row }) {
+      const value = about.type !== "number" && valueAt(stage.scene, index, row);
+      const filter = (/** @type {boolean} */ not) => () =>
+        views.keep({ by: "metadata", field: name, in: [value], not });
+      const commands = [
+        value && { title: `Keep only ${value}`, run: filter(false) },
+        value && { title: `Hide ${value}`, run: filter(true) },
+        {
+          title: `Sort by ${name}`,
+          run: () => views.change({ sort: [{ by: "metadata", field: name }] }),
+        },
+        { title: `Group by ${name}`, run: () => views.groupBy(name) },
+      ];
+      return { title: name, commands };
+    },
     paint(pen, scene) {
       const {
         camera: {
@@ -88,12 +116,19 @@ function fieldTrack({ about, index, text, colour }) {
       const bars = new Bars(pen);
       if (colour)
         eachValue(scene, index, (y, end, { shades }, at) =>
-          bars.fill(0, Math.round((STRIP - 2) * ratio), y, end, table[shades[at]]),
+          bars.fill(
+            0,
+            text ? Math.round((STRIP - 2) * ratio) : pen.canvas.width - Math.round(2 * ratio),
+            y,
+            end,
+            table[shades[at]],
+          ),
         );
       bars.show();
-      if (!text) return;
       const size = Math.min(12, detail.labelSize) * ratio;
       const left = (colour ? STRIP + 2 : 2) * ratio;
+      const room = pen.canvas.width - left - 3 * ratio;
+      if (!text || room < 2 * size) return;
       const grouped = scene.layout.view?.spec.group === about.name;
       pen.font = `${size}px ${look.sans}`;
       pen.fillStyle = look.muted;
@@ -107,10 +142,13 @@ function fieldTrack({ about, index, text, colour }) {
         if (!due) return;
         const baseline =
           detail.namesLevel && grouped ? Math.max(0, y) + size : (y + end) / 2 + 0.35 * size;
-        pen.fillText(texts[at], left, Math.round(baseline));
+        pen.fillText(
+          fitted(pen, texts[at], room, size),
+          left,
+          Math.round(row ? baseline : Math.max(baseline, y + 0.85 * size)),
+        );
         [free, last] = [baseline + 2, texts[at]];
       });
-      pen.clearRect(pen.canvas.width - 4 * ratio, 0, 4 * ratio, pen.canvas.height);
     },
   };
 }
@@ -184,8 +222,8 @@ export function fieldControls(bench) {
   const list = el("div", { class: "stack" });
   const element = section("Fields", adder, list);
 
-  /** @param {Shown} shown */
-  const entry = (shown) => {
+  /** @param {Shown} shown @param {HTMLElement | null} key */
+  const entry = (shown, key) => {
     const { about } = shown;
     const others = (/** @type {Shown[]} */ ...instead) =>
       shownFields(scene).flatMap((each) => (each.index === shown.index ? instead : [each]));
@@ -209,7 +247,7 @@ export function fieldControls(bench) {
         style,
         iconButton("close", `Hide ${about.name}`, () => show(others())),
       ),
-      shown.colour && fieldLegend(bench, about),
+      key,
       el(
         "div",
         { class: "group wide" },
@@ -238,19 +276,17 @@ export function fieldControls(bench) {
     const key = JSON.stringify([shown, scene.layout.revision]);
     if (key === arranged) return;
     arranged = key;
-    fill(list, ...shown.map(entry));
-    slots.right = shown.map(fieldTrack);
+    const keys = shown.map(({ colour, about }) => (colour ? fieldLegend(bench, about) : null));
+    fill(list, ...shown.map((each, at) => entry(each, keys[at])));
+    slots.right = shown.map((each, at) => fieldTrack(bench, each, keys[at]));
     bench.arrange();
   });
   scene.needs.push(() =>
     shownFields(scene).map(({ index }) => `field/${index}/${rowLevel(scene)}`),
   );
   tooltip.extras.push(({ row }) =>
-    (row < 0 || rowLevel(scene) ? [] : shownFields(scene)).map(({ about, index }) => {
-      const height = scene.tiles.extent(`field/${index}/0`)[0];
-      const value = scene.tiles.get(`field/${index}/0`, Math.floor(row / height), 0)?.texts[
-        row % height
-      ];
+    shownFields(scene).map(({ about, index }) => {
+      const value = valueAt(scene, index, row);
       return value && el("p", {}, el("small", {}, `${about.name}: `), value);
     }),
   );

@@ -1,15 +1,18 @@
 /** The tree beside the names, and what can be done with a clade. */
 
 import { pixel } from "../../core/colour.js";
-import { button, el, fill, pointIn, say, section } from "../../core/dom.js";
+import { button, section } from "../../core/dom.js";
 import { counted, whole } from "../../core/numbers.js";
+import { advice, hint } from "../../core/swatches.js";
+import { Shape } from "../../stage/overlays.js";
 import { Bars } from "../../tracks/bars.js";
 import { compareWithRest } from "../../views/comparing.js";
-import { rowLevel } from "../../views/selection.js";
+import { openMenuAt } from "../../views/context.js";
+import { rowLevel } from "../../views/marks.js";
 
 /**
- * @import { Track } from "../../stage/stage.js"
- * @import { Pen, Scene } from "../../types.js"
+ * @import { Track } from "../../stage/band.js"
+ * @import { Offer, Pen, Scene } from "../../types.js"
  * @import { Workbench } from "../../workbench.js"
  */
 
@@ -29,7 +32,7 @@ function paintTree(pen, scene) {
   const { ratio } = rows;
   const line = Math.max(1, Math.round(ratio));
   const x = (/** @type {number} */ depth) =>
-    Math.round((MARGIN + depth * (WIDTH - 2 * MARGIN)) * ratio);
+    Math.round((MARGIN + depth * (pen.canvas.width / ratio - 2 * MARGIN)) * ratio);
   const bars = new Bars(pen);
   const [ink, leader] = [look.muted, look.line].map(pixel);
   /** @type {[string, number, number, number][]} */
@@ -59,104 +62,101 @@ function paintTree(pen, scene) {
   pen.fillStyle = look.accent;
   for (const { row, rows: count } of layout.tree?.collapsed ?? []) {
     const [y, half, right] = [rows.edge(row + 0.5), 6 * ratio, pen.canvas.width - 2];
-    pen.fill(new Path2D(`M${right - 2 * half} ${y}L${right} ${y - half}V${y + half}Z`));
+    pen.fill(new Shape(`M${right - 2 * half} ${y}L${right} ${y - half}V${y + half}Z`));
     pen.fillText(whole(count), right - 2 * half - 2, y - 2 * ratio);
   }
+}
+
+/** How long the tree's width is, in words. @param {Scene} scene */
+function scaleOf(scene) {
+  const unit = scene.layout.tree?.measured ? "in branch length" : "branches";
+  let text = "";
+  scene.tiles.each(
+    `tree/${rowLevel(scene)}`,
+    scene.camera.box(),
+    (/** @type {TreeTile | undefined} */ tile) => {
+      if (tile)
+        text = `The full width is ${Number(tile.extent.toPrecision(3))} ${unit}${tile.cut ? ", and a few longer branches are cut off there" : ""}.`;
+    },
+  );
+  return text;
+}
+
+/**
+ * @param {Workbench} bench @param {import("../../client/api.js").Query} where As /clade takes it.
+ * @param {boolean} selecting Whether to select its rows at once.
+ * @returns {Promise<Offer | undefined>}
+ */
+async function cladeOffer(bench, where, selecting) {
+  const { viewer, stage, views, selection } = bench;
+  // A row that the tree lacks has no clade, and keeps the rest of its menu.
+  const clade = await viewer.api.json("/clade", { ...viewer.query, ...where }).catch(() => null);
+  if (!clade) return undefined;
+  const { row_start, row_end, of, label } = clade;
+  const { collapse = [] } = views.spec;
+  const some = row_end - row_start > 1;
+  const folded = !some && stage.scene.layout.tree?.collapsed.find((each) => each.row === row_start);
+  const select = () => selection.selectRows(row_start, row_end);
+  if (selecting) select();
+  const size = counted(folded ? folded.rows : row_end - row_start, "row");
+  return {
+    title: `A clade of ${size}${label ? `, labelled ${label}` : ""}`,
+    commands: [
+      some && !selecting && { title: "Select this clade", run: select },
+      some && { title: "Keep this clade", run: () => views.keep({ by: "clade", of }) },
+      some && {
+        title: "What defines this clade?",
+        run: () => compareWithRest(bench, "The clade", { by: "clade", of }),
+      },
+      some && { title: "Collapse", run: () => views.change({ collapse: [...collapse, { of }] }) },
+      folded && {
+        title: "Expand",
+        run: () => views.change({ collapse: collapse.filter((_, at) => at !== folded.entry) }),
+      },
+    ],
+  };
 }
 
 /** @param {Workbench} bench */
 export function treeControls(bench) {
   const { viewer, stage, views, selection, slots } = bench;
   const { scene } = stage;
-  const menu = el("div", { popover: "auto", class: "menu stack" });
-  viewer.element.append(menu);
-
-  /** @param {MouseEvent} event @param {HTMLCanvasElement} canvas */
-  const openMenu = async (event, canvas) => {
-    const { x, y } = pointIn(event, canvas);
-    const row = scene.camera.rows.nearest(y);
-    const depth = (x - MARGIN - 2) / (WIDTH - 2 * MARGIN);
-    const { row_start, row_end, of, label } = await viewer.api.json("/clade", {
-      ...viewer.query,
-      row,
-      depth,
-    });
-    const { collapse = [] } = views.spec;
-    const folded =
-      row_end - row_start === 1 &&
-      scene.layout.tree?.collapsed.find((each) => each.row === row_start);
-    /** @type {(text: string, act: () => void) => HTMLElement} */
-    const action = (text, act) =>
-      button(text, () => {
-        menu.hidePopover();
-        act();
-      });
-    selection.selectRows(row_start, row_end);
-    const some = row_end - row_start > 1;
-    fill(
-      menu,
-      el(
-        "strong",
-        {},
-        `${counted(folded ? folded.rows : row_end - row_start, "row")}${label ? `, labelled ${label}` : ""}`,
-      ),
-      some && action("Keep this clade", () => views.keep({ by: "clade", of })),
-      some &&
-        action("What defines this clade?", () =>
-          compareWithRest(bench, "The clade", { by: "clade", of }),
-        ),
-      some && action("Collapse", () => views.change({ collapse: [...collapse, { of }] })),
-      folded &&
-        action("Expand", () =>
-          views.change({ collapse: collapse.filter((_, at) => at !== folded.entry) }),
-        ),
-    );
-    Object.assign(menu.style, {
-      left: `${event.clientX + 8}px`,
-      top: `${Math.min(event.clientY, innerHeight - 180)}px`,
-    });
-    if (some || folded) menu.showPopover();
-  };
   /** @type {Track} */
   const track = {
     name: "Tree",
     size: WIDTH,
+    least: 50,
+    rank: 6,
     paint: paintTree,
     attach(canvas) {
       canvas.classList.add("pointed");
-      canvas.addEventListener("click", (event) => viewer.attempt(() => openMenu(event, canvas)));
+      canvas.addEventListener("click", (event) => viewer.attempt(() => openMenuAt(bench, event)));
     },
+    offer({ row }, across) {
+      const width = stage.beside.sizes.get(track) ?? WIDTH;
+      const depth = (across * width - MARGIN - 2) / (width - 2 * MARGIN);
+      return cladeOffer(bench, { row, depth }, true);
+    },
+    legend: () => [hint(scaleOf(scene)), advice("Click a branch to keep or collapse its clade.")],
   };
+  bench.surroundings.push(() => {
+    const { bounds, row } = selection;
+    if (!scene.layout.tree?.drawn || !selection.someRows || !bounds) return undefined;
+    const folded = scene.layout.tree.collapsed.some((each) => each.row === row);
+    const where = folded ? { depth: 2 } : { row_end: bounds.row_end };
+    return cladeOffer(bench, { row: bounds.row_start, ...where }, false);
+  });
 
   const order = button("Order rows by the tree", () =>
     views.change({ sort: [{ by: "tree" }], group: undefined }),
   );
-  const hint = el("p", { class: "hint" });
-  const element = section("Tree", order, hint);
+  const element = section("Tree", order, hint("The tree is drawn once the rows are in its order."));
   scene.needs.push(() => [scene.layout.tree?.drawn && `tree/${rowLevel(scene)}`]);
   viewer.addEventListener("layout", () => {
     const { tree } = scene.layout;
-    element.hidden = !tree;
-    order.hidden = Boolean(tree?.drawn);
-    say(hint, tree?.drawn ? "" : "The tree is drawn once the rows are in its order.");
+    element.hidden = !tree || tree.drawn;
     slots.left = tree?.drawn ? [track] : [];
     bench.arrange();
-  });
-  stage.addEventListener("frame", () => {
-    const { tree } = scene.layout;
-    if (!tree?.drawn || hint.textContent) return;
-    scene.tiles.each(
-      `tree/${rowLevel(scene)}`,
-      scene.camera.box(),
-      (/** @type {TreeTile | undefined} */ tile) => {
-        const unit = tree.measured ? "in branch length" : "branches";
-        if (tile)
-          say(
-            hint,
-            `Click a branch to select, keep or collapse its clade. The full width is ${Number(tile.extent.toPrecision(3))} ${unit}${tile.cut ? ", and a few longer branches are cut off there" : ""}.`,
-          );
-      },
-    );
   });
   return element;
 }

@@ -3,6 +3,7 @@
 import { el } from "../../core/dom.js";
 import { counted, percent, whole } from "../../core/numbers.js";
 import { Logo } from "../../tracks/logo.js";
+import { columnsLayer, profileLayer } from "../../tracks/profile.js";
 import { comparedSides, compareSides } from "../../views/comparing.js";
 import { baselineText } from "../asking.js";
 import { listing, shareCell } from "./listing.js";
@@ -80,18 +81,17 @@ export function compareTab(bench, settings) {
   ];
   const order = { column: 3, descending: true };
   /** @type {string[]} */
-  let layers = [];
+  let groups = [];
   let drawn = "";
-  stage.scene.needs.push((detail) => (detail.glyphs ? layers : []));
+  stage.scene.needs.push(({ cells, glyphs, level }) =>
+    groups.map((id) => (cells || glyphs ? columnsLayer(id) : profileLayer(level[1], id))),
+  );
   /** @param {Made[]} sets */
   const showLogos = (sets) => {
-    layers = sets.map(({ id }) => `group/${id}`);
+    groups = sets.map(({ id }) => id);
     slots.logos = sets.map(
-      ({ title, rows }, at) =>
-        new Logo(
-          layers[at],
-          title.startsWith(`${whole(rows)} `) ? title : `${title} (${whole(rows)})`,
-        ),
+      ({ id, title, rows }) =>
+        new Logo(id, title.startsWith(`${whole(rows)} `) ? title : `${title} (${whole(rows)})`),
     );
     bench.arrange();
   };
@@ -100,7 +100,7 @@ export function compareTab(bench, settings) {
     const sides = comparedSides(state);
     first.follow(sides[0]);
     second.follow(sides[1], sides.length > 0);
-    if (layers.length && drawn !== compared()) showLogos([]);
+    if (groups.length && drawn !== compared()) showLogos([]);
   };
   selection.addEventListener("change", follow);
   return {

@@ -53,15 +53,11 @@ export function sideControl(bench, label, nothing, chosen) {
     shown = side;
     const { fields, rows, store_shape, revision } = stage.scene.layout;
     const field = side?.rule.by === "metadata" ? side.rule.field : "";
-    const { box, chosen: set } = selection;
     const query = viewer.state.get("query");
     const choices = [
       ["", nothing],
       side && !field && ["chosen", side.title],
-      (set || (box && box.row_end - box.row_start < rows)) && [
-        "selection",
-        "The rows selected now",
-      ],
+      (selection.chosen || selection.someRows) && ["selection", "The rows selected now"],
       label === "First" && rows < store_shape[0] && ["view", "The rows of this view"],
       query && query !== side?.title && ["query", query],
       ...fields.map(({ name }) => [FIELD + name, name]),

@@ -1,0 +1,42 @@
+/** Shows a tree or a table when it is first seen. What a link asks for is left as it is. */
+
+import { shownFields } from "./tables/fields.js";
+
+/**
+ * @import { FieldAbout } from "../types.js"
+ * @import { Workbench } from "../workbench.js"
+ */
+
+/** Names of fields that sort samples into kinds, the most telling first. */
+const TELLING = [/lineage|clade|variant/i, /type|species|group|family/i, /country|region|host/i];
+
+/** A field of kinds and one of dates; failing those, the first. @param {FieldAbout[]} fields */
+function worthShowing(fields) {
+  const varied = fields.filter(({ distinct }) => distinct > 1);
+  const kinds = varied.filter(({ type }) => type === "category");
+  const dates = varied.filter(({ type }) => type === "date");
+  const kind =
+    TELLING.flatMap((word) => kinds.filter(({ name }) => word.test(name)))[0] ?? kinds[0];
+  const date = dates.find(({ name }) => /^date$|collect|sampl/i.test(name)) ?? dates[0];
+  const first = varied.find(({ type }) => type !== "text") ?? varied.at(-1) ?? fields[0];
+  if (!kind && !date) return [`${first.type === "text" ? "t" : "ct"}:${first.name}`];
+  return [kind && `ct:${kind.name}`, date && `${kind ? "c" : "ct"}:${date.name}`].filter(Boolean);
+}
+
+/** @param {Workbench} bench */
+export function showAttachments({ viewer, stage, views }) {
+  const { scene } = stage;
+  const summaries = () =>
+    new Map(scene.layout.attachments.map((each) => [each.kind, each.summary]));
+  let known = viewer.linked ? summaries() : new Map();
+  viewer.addEventListener("layout", () => {
+    const [before, now] = [known, summaries()];
+    known = now;
+    const isNew = (/** @type {string} */ kind) => now.get(kind) !== before.get(kind);
+    const { fields, tree } = scene.layout;
+    if (isNew("metadata") && fields.length && !shownFields(scene).length)
+      viewer.state.note({ fields: worthShowing(fields).join("\t") });
+    if (isNew("tree") && tree && !views.spec.sort && !views.spec.group)
+      viewer.attempt(() => views.apply({ ...views.spec, sort: [{ by: "tree" }] }, { step: false }));
+  });
+}

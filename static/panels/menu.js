@@ -1,0 +1,81 @@
+/** A menu of commands at a point. */
+
+import { el } from "../core/dom.js";
+
+/** @import { Command, Offer } from "../types.js" */
+
+const EDGE = 4;
+
+/** Those that apply, with their headings. @param {(Offer | undefined)[]} offers */
+export const applying = (offers) =>
+  offers.flatMap((offer) => {
+    const commands = /** @type {Command[]} */ (offer?.commands.filter(Boolean) ?? []);
+    return offer && commands.length ? [{ title: offer.title, commands }] : [];
+  });
+
+/**
+ * @param {HTMLElement} root @param {{ x: number, y: number }} at In the window.
+ * @param {(Offer | undefined)[]} offers
+ */
+export function showMenu(root, at, offers) {
+  const opener = /** @type {HTMLElement | null} */ (document.activeElement);
+  const over = new AbortController();
+  const close = () => {
+    over.abort();
+    menu.remove();
+    opener?.focus({ preventScroll: true });
+  };
+  const item = (/** @type {Command} */ { title, key, run }) => {
+    const onclick = () => {
+      close();
+      run();
+    };
+    const onpointermove = () => element.focus();
+    const attributes = { type: "button", role: "menuitem", tabindex: -1, onclick, onpointermove };
+    const hint = key && el("kbd", { "aria-hidden": "true" }, key);
+    const element = el("button", attributes, el("span", {}, title), hint);
+    return element;
+  };
+  const groups = applying(offers).map(({ title, commands }) =>
+    el(
+      "div",
+      { role: "group", "aria-label": title || null },
+      title && el("small", { "aria-hidden": "true" }, title),
+      ...commands.map(item),
+    ),
+  );
+  if (!groups.length) return;
+  // Not "auto": where the menu opens on the button's press, its release would dismiss it.
+  const attributes = {
+    popover: "manual",
+    class: "menu context",
+    role: "menu",
+    "aria-label": "Actions",
+  };
+  const menu = root.appendChild(el("div", attributes, ...groups));
+  const items = [...menu.querySelectorAll("button")];
+  menu.addEventListener("contextmenu", (event) => event.preventDefault());
+  menu.addEventListener("keydown", (event) => {
+    const now = items.findIndex((each) => each.matches(":focus"));
+    const onward = [...items.slice(now + 1), ...items];
+    const typed = onward.find((each) => each.textContent[0].toLowerCase() === event.key);
+    const next = { ArrowDown: now + 1, ArrowUp: now - 1, Home: 0, End: -1 }[event.key];
+    event.stopPropagation();
+    if (event.key === "Escape" || event.key === "Tab") close();
+    else if (next !== undefined) items.at(next % items.length)?.focus();
+    else if (typed) typed.focus();
+    else return;
+    event.preventDefault();
+  });
+  const outside = (/** @type {Event} */ { target }) =>
+    (target instanceof Node && menu.contains(target)) || close();
+  for (const type of ["pointerdown", "wheel", "resize", "popstate"])
+    addEventListener(type, outside, { capture: true, signal: over.signal });
+
+  menu.showPopover();
+  const { width, height } = menu.getBoundingClientRect();
+  const left = at.x + width + EDGE > innerWidth ? at.x - width : at.x;
+  menu.style.left = `${Math.max(EDGE, left)}px`;
+  menu.style.top = `${Math.max(EDGE, Math.min(at.y, innerHeight - height - EDGE))}px`;
+  items[0].focus();
+}

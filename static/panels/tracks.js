@@ -1,0 +1,71 @@
+/** Which tracks show, and what their colours mean. */
+
+import { checkbox, el, field, fill, section } from "../core/dom.js";
+import { choicesIn, choose, idOf } from "../stage/room.js";
+
+/**
+ * @import { Track } from "../stage/band.js"
+ * @import { Stage } from "../stage/stage.js"
+ * @import { Offer, Scene } from "../types.js"
+ */
+
+/** @param {Scene} scene @param {Track} track @returns {Offer} */
+export const trackOffer = ({ state }, track) => ({
+  title: `The track ${track.name}`,
+  commands: [
+    { title: "Collapse track", run: () => choose(state, track, "collapsed") },
+    { title: "Hide track", run: () => choose(state, track, "hidden") },
+    choicesIn(state).has(idOf(track)) && {
+      title: "Usual size",
+      run: () => choose(state, track, null),
+    },
+  ],
+});
+
+/** @param {Stage} stage */
+export function trackControls(stage) {
+  const { state } = stage.scene;
+  const list = el("div", { class: "ticks" });
+  /** @type {Map<Track, HTMLInputElement>} */
+  let boxes = new Map();
+  stage.addEventListener("arrange", () => {
+    const tracks = stage.bands.flatMap((band) => band.tracks);
+    if (tracks.length !== boxes.size || tracks.some((track) => !boxes.has(track))) {
+      const boxOf = (/** @type {Track} */ track) =>
+        checkbox((on) => choose(state, track, on ? null : "hidden"));
+      boxes = new Map(tracks.map((track) => [track, boxOf(track)]));
+      fill(list, ...Array.from(boxes, ([track, box]) => field(track.name, box)));
+    }
+    const choices = choicesIn(state);
+    for (const [track, box] of boxes) box.checked = choices.get(idOf(track)) !== "hidden";
+  });
+  const hint = "Drag a track's edge to resize it, or right-click it to collapse it.";
+  return section("Tracks", list, el("p", { class: "hint" }, hint));
+}
+
+/** @param {Scene} scene @param {Track[]} tracks */
+export const legendsOf = (scene, tracks) =>
+  tracks.flatMap((track) => {
+    const content = track.legend?.(scene).filter(Boolean) ?? [];
+    const title = el("strong", {}, track.name);
+    return content.length ? [el("div", { class: "legend" }, title, ...content)] : [];
+  });
+
+/** @param {Stage} stage @param {(track: Track) => boolean} explained Whether it has its key elsewhere. */
+export function trackKeys(stage, explained) {
+  const list = el("div", { class: "stack" });
+  let timer = 0;
+  const update = () => {
+    timer = 0;
+    const shown = stage.bands.flatMap((band) => [...band.sizes.keys()]);
+    const legends = legendsOf(
+      stage.scene,
+      shown.filter((track) => !explained(track)),
+    );
+    if (legends.map((each) => each.outerHTML).join("") !== list.innerHTML) fill(list, ...legends);
+  };
+  stage.addEventListener("frame", () => {
+    if (!timer) timer = setTimeout(update, 300);
+  });
+  return section("Key to the tracks", list);
+}
