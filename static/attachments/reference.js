@@ -26,14 +26,15 @@ export const MOST_PINNED = 10;
 export const pinnedRows = (scene) =>
   [...new Set([referenceOf(scene) ?? [], rowsIn(scene, "pins")].flat())].slice(0, MOST_PINNED + 1);
 
-/** @param {Scene} scene @param {number} row @param {boolean} pinned */
-function pin(scene, row, pinned) {
-  const others = rowsIn(scene, "pins").filter((other) => other !== row);
-  const pins = [...others, ...(pinned ? [row] : [])]
+/** @param {Scene} scene @param {number[]} rows @param {boolean} pinned */
+function pin(scene, rows, pinned) {
+  const others = rowsIn(scene, "pins").filter((other) => !rows.includes(other));
+  const pins = [...others, ...(pinned ? rows : [])]
     .slice(-MOST_PINNED)
     .map((each) => each + 1)
     .join();
-  scene.state.set({ pins, ...(!pinned && referenceRow(scene) === row && { ref: "" }) }, true);
+  const unset = !pinned && rows.some((row) => row === referenceRow(scene));
+  scene.state.set({ pins, ...(unset && { ref: "" }) }, true);
 }
 
 /** @param {Scene} scene @param {number} row The store's. @returns {Command[]} */
@@ -44,7 +45,7 @@ export function pinningCommands(scene, row) {
   const pinned = pinnedRows(scene).includes(row);
   return [
     { title: "Set as reference", key: "R", run: refer(String(row + 1)) },
-    { title: pinned ? "Unpin" : "Pin", run: () => pin(scene, row, !pinned) },
+    { title: pinned ? "Unpin" : "Pin", run: () => pin(scene, [row], !pinned) },
   ];
 }
 
@@ -87,7 +88,7 @@ function pinnedTrack({ stage, viewer }, row) {
     { class: "spread pinned" },
     badge,
     name,
-    !isDefault && iconButton("close", `Unpin row ${row + 1}`, () => pin(scene, row, false)),
+    !isDefault && iconButton("close", `Unpin row ${row + 1}`, () => pin(scene, [row], false)),
   );
   return track;
 }
@@ -133,7 +134,11 @@ export function installReference(bench) {
   );
   bench.offers.rows.push(() => {
     const only = selectedRow(bench);
-    return only ? pinningCommands(scene, only.row) : [];
+    if (only) return pinningCommands(scene, only.row);
+    const { selection } = bench;
+    const run = () =>
+      viewer.attempt(async () => pin(scene, await selection.storeRows(MOST_PINNED), true));
+    return [selection.someRows && selection.shape[0] <= MOST_PINNED && { title: "Pin rows", run }];
   });
   shortcuts.push({
     shown: "R",

@@ -1,5 +1,6 @@
 /** Uploads under way. They outlive the library page, so their first rows can be viewed. */
 
+import { rememberPlace } from "../core/places.js";
 import { withQuery } from "./api.js";
 import { reworded } from "./messages.js";
 
@@ -93,4 +94,5 @@ export async function removeAlignment({ api, uploads }, id) {
   if (upload) upload.cancelled = true;
   await api.of(id).request("", {}, { method: "DELETE" });
   upload?.cancel();
+  rememberPlace(id, "");
 }

@@ -17,6 +17,9 @@ export function percent(share) {
   return `${value.toFixed(Math.min(12, 1 - Math.floor(Math.log10(value)))).replace(/0+$/, "")}%`;
 }
 
+/** The top of a scale. @param {number} share */
+export const atLeast = (share) => (share < 1 ? "≥ " : "") + percent(share);
+
 /** A half-open range as people count it. @param {number} start @param {number} end */
 export const range = (start, end) =>
   end - start > 1 ? `${whole(start + 1)}–${whole(end)}` : whole(end);

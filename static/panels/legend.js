@@ -2,7 +2,7 @@
 
 import { css, gradient } from "../core/colour.js";
 import { el, fill } from "../core/dom.js";
-import { percent, whole } from "../core/numbers.js";
+import { atLeast, percent, whole } from "../core/numbers.js";
 import { advice, entries, hint, scale, swatch } from "../core/swatches.js";
 import { widthOf } from "../stage/changes.js";
 import { blockOf } from "../stage/shading.js";
@@ -103,11 +103,7 @@ function overviewKey({ look, detail }, contrast) {
   return [
     el("p", {}, `Cells that differ from ${detail.baseline}`),
     ranged &&
-      scale(
-        gradient(look.differenceRamp),
-        `≤ ${percent(contrast.low)}`,
-        `≥ ${percent(contrast.high)}`,
-      ),
+      scale(gradient(look.differenceRamp), `≤ ${percent(contrast.low)}`, atLeast(contrast.high)),
     entries(
       !ranged && swatch(css(look.differenceRamp[179]), "differs"),
       swatch(css(look.pixels.same), "same"),

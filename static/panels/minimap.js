@@ -2,7 +2,7 @@
 
 import { css, gradient } from "../core/colour.js";
 import { el, fill, onDrag, pointIn, say } from "../core/dom.js";
-import { percent } from "../core/numbers.js";
+import { atLeast } from "../core/numbers.js";
 import { scale, swatch } from "../core/swatches.js";
 import { boxOf } from "../stage/camera.js";
 import { levelFor } from "../stage/detail.js";
@@ -120,7 +120,7 @@ export class Minimap {
     fill(
       this.#key,
       el("p", { title }, title),
-      scale(gradient(look.shareRamp), "0", `≥ ${percent(shading.contrast.high)}`),
+      scale(gradient(look.shareRamp), "0", atLeast(shading.contrast.high)),
       swatch(css(look.pixels.missing), "gap, unknown"),
     );
     const [, height, width] = tile.shape;

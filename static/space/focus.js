@@ -45,17 +45,7 @@ export class Focus {
     this.#bench = bench;
     const { viewer, stage, selection, shortcuts } = bench;
     const useSelection = button("Focus on the selected rows", () =>
-      viewer.attempt(async () => {
-        const query = await selection.query();
-        const start = Number(query.row_start ?? 0);
-        this.#pick(
-          await this.#storeRows(
-            query.view,
-            start,
-            Math.min(start + MOST_FOCAL, Number(query.row_end ?? Infinity)),
-          ),
-        );
-      }),
+      viewer.attempt(async () => this.#pick(await selection.storeRows(MOST_FOCAL))),
     );
     bench.side.add(
       "Arrange",
@@ -169,20 +159,6 @@ export class Focus {
       this.#go(Math.max(0, Math.floor(level + DEAD_ZONE)));
   }
 
-  /** @param {unknown} view @param {number} row_start @param {number} row_end @returns {Promise<number[]>} */
-  async #storeRows(view, row_start, row_end) {
-    const reply = await this.#bench.viewer.api.json("/window", {
-      view: String(view ?? ""),
-      row_start,
-      row_end,
-      col_end: 0,
-    });
-    return (
-      reply.store_rows ??
-      reply.names.map((/** @type {string} */ _, /** @type {number} */ at) => row_start + at)
-    );
-  }
-
   /** @param {number} wanted */
   async #go(wanted) {
     const { viewer, views, stage } = this.#bench;
@@ -199,7 +175,7 @@ export class Focus {
       const label = stage.scene.tiles.label(pointed);
       const row = label
         ? label.tile.rows[label.at]
-        : (await this.#storeRows(viewer.query.view, pointed, pointed + 1))[0];
+        : (await views.storeRows(pointed, pointed + 1))[0];
       const min = this.#thresholds?.[this.#step - 1];
       const rule = {
         by: "focus",
@@ -222,11 +198,7 @@ export class Focus {
     if (moved || !this.#focal.length) {
       const centre = Math.floor(stage.scene.camera.rows.centre);
       const radius = Math.max(0, Math.min(15, Math.floor(Number(this.#radius.value))));
-      this.#focal = await this.#storeRows(
-        viewer.query.view,
-        Math.max(0, centre - radius),
-        centre + radius + 1,
-      );
+      this.#focal = await views.storeRows(Math.max(0, centre - radius), centre + radius + 1);
     }
     const view = filter.length ? (await views.make({ filter })).id : "";
     const { thresholds } = await viewer.task("Comparing every row", (task, signal) =>

@@ -38,11 +38,7 @@ export class Strip {
 
   legend() {
     const top = `${Number(this.#highest.toPrecision(2))} bits`;
-    return [
-      hint(
-        `Height is mean entropy, on a square-root scale up to ${top}. Colour is the greatest, as in the heatmap. The frame is what is on screen.`,
-      ),
-    ];
+    return [hint(`Mean entropy to ${top}, on a square-root scale, coloured by the greatest.`)];
   }
 
   /** @param {HTMLCanvasElement} canvas */

@@ -81,6 +81,8 @@ export function installSelecting(bench) {
 
   onDrag(stage.element, (down) => {
     const inCells = stage.cells.contains(/** @type {Node} */ (down.target));
+    // On a Mac, Ctrl + click is the right button.
+    if (down.ctrlKey && navigator.platform.startsWith("Mac")) return null;
     const adding = down.ctrlKey || down.metaKey;
     const onCanvas = down.target instanceof HTMLCanvasElement;
     const track =

@@ -131,6 +131,14 @@ export class Selection extends EventTarget {
     return { title, rule: { by: "selection", id: await this.id() } };
   }
 
+  /** The first few of its rows, as the store numbers them. @param {number} most */
+  async storeRows(most) {
+    const query = await this.query();
+    const start = Number(query.row_start ?? 0);
+    const end = Math.min(start + most, Number(query.row_end ?? Infinity));
+    return this.#bench.views.storeRows(start, end, query.view);
+  }
+
   /** What names the selection to /export. @returns {Promise<Query>} */
   async query() {
     const { viewer, views, stage } = this.#bench;

@@ -101,6 +101,17 @@ export class Views {
     return (await this.#bench.viewer.api.post("/selections", query, { ranges })).id;
   }
 
+  /** The store's rows at some places in a view. @param {number} row_start @param {number} row_end @param {import("../client/api.js").Query[string]} view @returns {Promise<number[]>} */
+  async storeRows(row_start, row_end, view = this.#bench.viewer.query.view) {
+    const reply = await this.#bench.viewer.api.json("/window", {
+      view,
+      row_start,
+      row_end,
+      col_end: 0,
+    });
+    return reply.store_rows ?? Array.from(reply.names, (_, at) => row_start + at);
+  }
+
   /** The view's mask, with some more of its columns hidden. @param {Ranges} cols */
   async hiding(cols) {
     const { viewer, stage } = this.#bench;

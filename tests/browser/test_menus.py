@@ -46,6 +46,9 @@ def test_ctrl_adds_and_removes_rows_which_are_highlighted_copied_and_kept(view, 
     expect(screen.page.locator(".notices")).to_contain_text("Copied 5 names")
     assert screen.clipboard().split() == [f"s{row}" for row in rows]
     click_name(screen, 4, button="right")
+    screen.choose("Pin rows")
+    expect(screen.page.locator(".pinned")).to_have_text([f"s{row}" for row in rows])
+    click_name(screen, 4, button="right")
     screen.choose("Keep rows")
     shows(screen, "5 of 40 rows").check_cells(CELLS[rows])
 
