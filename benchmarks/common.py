@@ -1,5 +1,6 @@
 """Inputs, whole-process measurements and the printing of results."""
 
+import compileall
 import json
 import os
 import shutil
@@ -120,6 +121,18 @@ def store(shape: Shape) -> Path:
     if not path_of(shape, "h5").exists():
         import_piped(shape)
     return path_of(shape, "h5")
+
+
+def checked_out(commit: str) -> Path:
+    """The folder of an earlier commit. It and the present one are compiled, as by an install."""
+    folder = WORK / commit
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", commit], cwd=HERE.parent)
+        folder.mkdir(parents=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    for each in (folder, HERE.parent):
+        compileall.compile_dir(each / "alignview", quiet=1)
+    return folder
 
 
 def forget_extras(path: Path) -> None:

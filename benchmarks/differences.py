@@ -5,7 +5,6 @@
 It needs git, seqkit, and for mpox the samples in ALIGNVIEW_SAMPLES.
 """
 
-import compileall
 import os
 import shutil
 import subprocess
@@ -20,6 +19,7 @@ from benchmarks.common import (
     ALIGNVIEW,
     HERE,
     WORK,
+    checked_out,
     fasta,
     forget_extras,
     measured,
@@ -77,13 +77,7 @@ class Release:
 
 
 def releases(name: str) -> list[Release]:
-    folder = WORK / BASELINE
-    if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", BASELINE], cwd=HERE.parent)
-        folder.mkdir(parents=True)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    for each in (folder, HERE.parent):  # As an install does.
-        compileall.compile_dir(each / "alignview", quiet=1)
+    folder = checked_out(BASELINE)
     return [Release(folder, WORK / f"{name}_then.h5"), Release(HERE.parent, WORK / f"{name}.h5")]
 
 

@@ -23,7 +23,7 @@ import { Undo } from "./views/undo.js";
 import { Views } from "./views/views.js";
 
 /**
- * @import { Track } from "./stage/band.js"
+ * @import { Track } from "./stage/margin.js"
  * @import { Stage } from "./stage/stage.js"
  * @import { Offer } from "./types.js"
  * @import { Viewer } from "./viewer.js"

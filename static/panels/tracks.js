@@ -4,7 +4,7 @@ import { checkbox, el, field, fill, section } from "../core/dom.js";
 import { choicesIn, choose, idOf } from "../stage/room.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Stage } from "../stage/stage.js"
  * @import { Offer, Scene } from "../types.js"
  */
@@ -29,7 +29,7 @@ export function trackControls(stage) {
   /** @type {Map<Track, HTMLInputElement>} */
   let boxes = new Map();
   stage.addEventListener("arrange", () => {
-    const tracks = stage.bands.flatMap((band) => band.tracks);
+    const tracks = stage.margins.flatMap((margin) => margin.tracks);
     if (tracks.length !== boxes.size || tracks.some((track) => !boxes.has(track))) {
       const boxOf = (/** @type {Track} */ track) =>
         checkbox((on) => choose(state, track, on ? null : "hidden"));
@@ -57,7 +57,7 @@ export function trackKeys(stage, explained) {
   let timer = 0;
   const update = () => {
     timer = 0;
-    const shown = stage.bands.flatMap((band) => [...band.sizes.keys()]);
+    const shown = stage.margins.flatMap((margin) => [...margin.sizes.keys()]);
     const legends = legendsOf(
       stage.scene,
       shown.filter((track) => !explained(track)),

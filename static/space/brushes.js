@@ -4,7 +4,7 @@ import { entries, swatch } from "../core/swatches.js";
 import { fillMarked } from "../views/marks.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Scene } from "../types.js"
  */
 

@@ -2,7 +2,7 @@
 
 /**
  * @import { State } from "../core/state.js"
- * @import { Track } from "./band.js"
+ * @import { Track } from "./margin.js"
  */
 
 /** A size in CSS pixels, or how a track is put away. @typedef {number | "collapsed" | "hidden"} Choice */

@@ -43,8 +43,8 @@ function contrastFor({ tiles, layout }, layer, box, proportional) {
   });
   const sorted = Uint32Array.from(counts).sort();
   const at = (/** @type {number} */ share) => sorted[Math.floor(share * sorted.length)] ?? 1;
-  // In proportion, a few dense blocks would leave all others blank.
-  const high = Math.min(at(0.99), proportional ? ABOVE_MEDIAN * at(0.5) : Infinity);
+  // The usual block is then pale, and only those well above it stand out.
+  const high = proportional ? ABOVE_MEDIAN * at(0.5) : at(0.99);
   return { low: at(0.02) / cells, high: Math.min(1, high / cells) };
 }
 

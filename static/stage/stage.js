@@ -1,10 +1,10 @@
 /** Lays out the cells and the tracks around them, and paints them together in each frame. */
 
 import { el } from "../core/dom.js";
-import { Band } from "./band.js";
 import { Demand, REST_MS } from "./demand.js";
 import { Flight } from "./flight.js";
 import { layersOf } from "./layers.js";
+import { Margin } from "./margin.js";
 import { drawGrid, drawInsertions, drawMarks } from "./overlays.js";
 import { Raster } from "./raster.js";
 import { CHROME } from "./room.js";
@@ -12,7 +12,7 @@ import { Scrollbar } from "./scrollbar.js";
 import { Surface } from "./surface.js";
 
 /**
- * @import { Track } from "./band.js"
+ * @import { Track } from "./margin.js"
  * @import { Camera } from "./camera.js"
  * @import { Pen, Region, Scene } from "../types.js"
  */
@@ -49,9 +49,9 @@ export class Stage extends EventTarget {
     this.#signal = signal;
     const move = (/** @type {() => void} */ change) => this.move(change);
     this.scrollbars = scene.camera.axes.map((axis, index) => new Scrollbar(axis, !index, move));
-    this.above = new Band("cols", scene, () => this.arrange());
-    this.beside = new Band("rows", scene, () => this.arrange());
-    this.bands = [this.above, this.beside];
+    this.above = new Margin("cols", scene, () => this.arrange());
+    this.beside = new Margin("rows", scene, () => this.arrange());
+    this.margins = [this.above, this.beside];
     const id = `alignview-cells-${Math.random().toString(36).slice(2)}`;
     const about = {
       id,
@@ -63,7 +63,7 @@ export class Stage extends EventTarget {
     this.cells = el("div", about, this.surface.canvas);
     const bars = this.scrollbars.map((bar) => bar.element);
     for (const bar of bars) bar.setAttribute("aria-controls", id);
-    const sides = this.bands.map((band) => band.element);
+    const sides = this.margins.map((margin) => margin.element);
     this.element = el("div", { class: "stage" }, this.cells, ...sides, ...bars);
     const observer = new ResizeObserver(() => {
       this.arrange();
@@ -146,7 +146,7 @@ export class Stage extends EventTarget {
   }
 
   refreshTracks() {
-    for (const band of this.bands) band.version++;
+    for (const margin of this.margins) margin.version++;
     this.request();
   }
 
@@ -189,7 +189,7 @@ export class Stage extends EventTarget {
     this.#heldUntil = 0;
     this.surface.size(camera.cols.pixels, camera.rows.pixels, camera.cols.ratio);
     this.drawCells(this.surface.pen);
-    const unfinished = this.bands.map((band) => band.paint()).includes(true);
+    const unfinished = this.margins.map((margin) => margin.paint()).includes(true);
     for (const bar of this.scrollbars) bar.update();
 
     const loaded = layersOf(scene).every((layer) => tiles.covers(layer, box));

@@ -6,7 +6,7 @@ import { hint, scale } from "../core/swatches.js";
 import { Bars } from "./bars.js";
 import { eachOnScreen } from "./profile.js";
 
-/** @import { Track } from "../stage/band.js" */
+/** @import { Track } from "../stage/margin.js" */
 
 /** @param {import("../stage/look.js").Look} look */
 const mostOf = (look) => `${Number(look.mostBits.toFixed(1))} bits`;

@@ -4,7 +4,7 @@ import { paintLine, paletteAt } from "../stage/cells.js";
 import { Bars } from "./bars.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Scene } from "../types.js"
  */
 

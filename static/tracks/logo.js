@@ -7,7 +7,7 @@ import { Bars } from "./bars.js";
 import { columnsLayer, eachOnScreen } from "./profile.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Column, Pen, Scene } from "../types.js"
  */
 

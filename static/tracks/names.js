@@ -4,7 +4,7 @@ import { whole } from "../core/numbers.js";
 import { fitted } from "./fitting.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Pen, Scene } from "../types.js"
  */
 

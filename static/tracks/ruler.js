@@ -13,7 +13,7 @@ import {
 } from "../stage/ticks.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Tick } from "../stage/ticks.js"
  * @import { Pen, Scene } from "../types.js"
  */

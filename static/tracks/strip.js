@@ -8,7 +8,7 @@ import { Bars } from "./bars.js";
 import { eachBlock } from "./profile.js";
 
 /**
- * @import { Track } from "../stage/band.js"
+ * @import { Track } from "../stage/margin.js"
  * @import { Stage } from "../stage/stage.js"
  * @import { Pen, Scene } from "../types.js"
  */

@@ -21,8 +21,8 @@ export async function openMenuAt(bench, event, target = event.target) {
   const { scene } = stage;
   const { x, y } = pointIn(event, stage.cells);
   const cell = { row: scene.camera.rows.nearest(y), col: scene.camera.cols.nearest(x) };
-  const band = stage.bands.find((each) => each.trackAt(target));
-  const track = band?.trackAt(target);
+  const margin = stage.margins.find((each) => each.trackAt(target));
+  const track = margin?.trackAt(target);
   const at = { x: event.clientX, y: event.clientY };
   const show = (/** @type {(Offer | undefined)[]} */ offers) => {
     stage.cells.focus({ preventScroll: true });
@@ -30,7 +30,7 @@ export async function openMenuAt(bench, event, target = event.target) {
     showMenu(viewer.body, at, [...offers, track && trackOffer(scene, track)]);
   };
   if (x < 0 && y < 0) return show([]);
-  const lane = track && band?.lanes.get(track)?.element.getBoundingClientRect();
+  const lane = track && margin?.lanes.get(track)?.element.getBoundingClientRect();
   const depth = lane && (x < 0 ? (at.x - lane.x) / lane.width : (at.y - lane.y) / lane.height);
   const held =
     (y < 0 ? selection.someCols : selection.hasRow(cell.row)) &&

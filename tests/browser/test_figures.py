@@ -70,7 +70,7 @@ def test_a_figure_has_every_track_and_matches_the_screen_at_each_zoom(outbreak, 
     screen.press("1", "d")
     root, names = check_against_screen(screen, ratio)
     assert names == screen.ask(
-        "[...stage.bands.flatMap(b => [...b.sizes.keys()].map(t => t.name)), 'The alignment']"
+        "[...stage.margins.flatMap(b => [...b.sizes.keys()].map(t => t.name)), 'The alignment']"
     )
     assert {"Tree", "lineage", "date", "Features", "Codon", "Reference"} <= set(names)
     assert {"POL", "Codon of POL", "synonymous", "lineage"} <= set(texts(root))

@@ -11,7 +11,7 @@ from alignview.runtime import gate, progress
 from alignview.server.app import create_app
 from alignview.server.settings import Settings
 from alignview.tiles import overview
-from tests.helpers.making import random_cells
+from tests.helpers.making import random_cells, similar_cells
 from tests.helpers.serving import until
 
 #: Most rows share a change from the first in the left half, and a few one in the right half.
@@ -76,3 +76,29 @@ def test_a_long_count_says_how_far_it_is_and_leaves_the_rows_readable(
     finally:
         go.set()
         server.shutdown()
+
+
+def test_the_minimap_shows_a_clade_above_the_changes_that_every_block_has(view):
+    cells = similar_cells(640, 16_000, "ACGT", rate=0.002)
+    cells[:160, 8192:8212] = np.where(cells[-1, 8192:8212] == ord("A"), ord("C"), ord("A"))
+    screen = view(cells)
+    expect(screen.page.locator(".map-key")).to_contain_text("differ from the consensus0≥ ")
+    lightness = screen.pixels(".minimap canvas").mean(axis=2)
+    assert np.median(lightness) > 200
+    assert lightness[8:26, 132].max() < 100
+
+
+def test_compared_sets_each_show_their_entropy_when_zoomed_out(view, write):
+    rows = ["A" * 4000] * 3 + ["A" * 3000 + "C" * 1000]
+    table = write("id,kind\ns0,x\ns1,x\ns2,y\ns3,y\n")
+    screen = view(rows, "--metadata", table).until("stage.scene.layout.fields.length")
+    screen.page.evaluate("location.hash += '&compare=kind%09x%09y'")
+    expect(screen.page.get_by_role("img", name="Logo of y (2)")).to_be_visible()
+    screen.press("w")
+    heights = {}
+    for name in "xy":
+        drawn = screen.pixels(f"canvas[aria-label='Logo of {name} (2)']")
+        bars = (drawn[..., 0] < 150).sum(axis=0) / (len(drawn) - 12)
+        heights[name] = bars[[len(bars) // 2, -10]].round(1).tolist()
+    # One bit of two, in the last quarter of the second set.
+    assert heights == {"x": [0, 0], "y": [0, 0.5]}

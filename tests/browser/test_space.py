@@ -122,3 +122,24 @@ def test_zooming_in_narrows_to_relatives_and_the_row_under_the_pointer_stays(vie
     )
     page.get_by_role("button", name="Remove: Focus").click()
     expect(page.locator(".chips")).to_be_hidden()
+
+
+def test_a_tour_fills_its_panel_and_a_brush_has_a_colour_and_a_key_of_its_own(outbreak):
+    screen = outbreak().press("s", "Enter", "Shift+Space", "Shift+ArrowDown")
+    page = screen.page
+    page.get_by_label("Colour points by").select_option("lineage")
+    screen.click("Brush")
+    entries = page.locator(".space .legend .entry")
+    expect(entries.last).to_have_text("Brush 1")
+    colours = entries.locator("i").evaluate_all("all => all.map(each => each.style.background)")
+    assert len(set(colours)) == len(colours) == 6
+    brush = tuple(map(int, re.findall(r"\d+", colours[-1])))
+    until(lambda: (screen.pixels(".plot canvas") == brush).all(axis=2).any())
+
+    screen.click("Play tour")
+    for way in (0.02, 0.05):
+        until(lambda: float(page.get_by_label("Tour timeline").input_value()) > way)  # noqa: B023
+        bounds, (low, high) = page.evaluate(
+            f"(p => [p.cloud.bounds(), p.viewport()])({PANEL}.plot)"
+        )
+        assert 0.7 < (np.ptp(bounds, axis=1) / np.subtract(high, low)).max() < 1

@@ -7,7 +7,7 @@ import { Shape } from "../../stage/overlays.js";
 import { Bars } from "../../tracks/bars.js";
 
 /**
- * @import { Track } from "../../stage/band.js"
+ * @import { Track } from "../../stage/margin.js"
  * @import { Feature, Grid, Offer, Scene } from "../../types.js"
  */
 

@@ -10,7 +10,7 @@ import { rowLevel } from "../../views/marks.js";
 import { CATEGORIES, shadeTable, VALUE_RAMP } from "./shades.js";
 
 /**
- * @import { Track } from "../../stage/band.js"
+ * @import { Track } from "../../stage/margin.js"
  * @import { FieldAbout, Scene } from "../../types.js"
  * @import { Workbench } from "../../workbench.js"
  */

@@ -11,7 +11,7 @@ import { openMenuAt } from "../../views/context.js";
 import { rowLevel } from "../../views/marks.js";
 
 /**
- * @import { Track } from "../../stage/band.js"
+ * @import { Track } from "../../stage/margin.js"
  * @import { Offer, Pen, Scene } from "../../types.js"
  * @import { Workbench } from "../../workbench.js"
  */

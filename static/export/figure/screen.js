@@ -9,7 +9,7 @@ import { escaped, short, tag } from "./markup.js";
 import { recorded } from "./recording.js";
 
 /**
- * @import { Band } from "../../stage/band.js"
+ * @import { Margin } from "../../stage/margin.js"
  * @import { Pen } from "../../types.js"
  * @import { Workbench } from "../../workbench.js"
  */
@@ -19,7 +19,7 @@ import { recorded } from "./recording.js";
 const MARGIN = 12;
 const LEAST_WIDTH = 300;
 
-/** @param {Workbench} bench @param {import("../../stage/band.js").Track[]} tracks @param {number} top @param {number} width */
+/** @param {Workbench} bench @param {import("../../stage/margin.js").Track[]} tracks @param {number} top @param {number} width */
 function keysOf({ viewer, stage, views }, tracks, top, width) {
   const chips = Array.from(views.element.querySelectorAll(".chip"), (chip) =>
     hint(chip.textContent),
@@ -46,8 +46,8 @@ export function screenFigure(bench, selected) {
   const { scene, above, beside } = stage;
   const { rows, cols } = scene.camera;
   const { look } = scene;
-  const shown = (/** @type {Band} */ band) =>
-    [...band.sizes.keys()].filter((track) => !track.idle?.(scene));
+  const shown = (/** @type {Margin} */ margin) =>
+    [...margin.sizes.keys()].filter((track) => !track.idle?.(scene));
   const leftOf = (/** @type {Element | undefined} */ element) =>
     (element?.getBoundingClientRect().left ?? 0) - stage.element.getBoundingClientRect().left;
   // Without the blank beyond a small alignment, or a row that the screen's edge cuts.

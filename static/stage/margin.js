@@ -32,7 +32,7 @@ import { Surface } from "./surface.js";
 
 const KEY_STEP = 12;
 
-export class Band {
+export class Margin {
   /** All that there are, shown or not. @type {Track[]} */
   tracks = [];
   /** Of those that show, in order. @type {Map<Track, number>} */
