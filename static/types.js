@@ -82,7 +82,7 @@
  * @property {[number, number]} store_shape
  * @property {Record<string, number[][]>} extents By kind, for rows and columns: size, level, base.
  * @property {{ id: string, spec: Spec } | null} view
- * @property {{ kind: string, summary: string, warnings: string[] }[]} attachments
+ * @property {{ kind: string, name: string, summary: string, warnings: string[] }[]} attachments
  * @property {{ name: string, row: number | null } | null} reference What serves where the URL names none.
  * @property {FieldAbout[]} fields
  * @property {{ drawn: boolean, measured: boolean, collapsed: { row: number, rows: number, entry: number }[] } | null} tree
@@ -136,6 +136,6 @@
 
 /** @typedef {{ title: string, key?: string, run: () => unknown }} Command */
 
-/** Commands under a heading. One that does not apply may stand as nothing. @typedef {{ title: string, commands: (Command | false | undefined | null | "" | 0)[] }} Offer */
+/** Commands under a heading. One that does not apply may stand as nothing. One that is `last` ends the list of commands, and `replaces` names commands of others that say the same. @typedef {{ title: string, last?: boolean, replaces?: string[], commands: (Command | false | undefined | null | "" | 0)[] }} Offer */
 
 export {};

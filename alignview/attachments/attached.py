@@ -80,7 +80,9 @@ def match_report(
             "one way. Spell the names in both files alike."
         )
         if (entries < 0).all():
-            raise AlignviewError(f"{reading.name}: {cause}")
+            raise AlignviewError(
+                f"{reading.name}: no row is matched, so it may be for another alignment. {cause}"
+            )
         reading.findings.warn(f"Left unmatched: {cause}")
     lacking = np.flatnonzero(entries < 0)
     # The last place takes the rows that have no entry.

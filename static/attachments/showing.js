@@ -1,5 +1,6 @@
 /** Shows a tree or a table when it is first seen. What a link asks for is left as it is. */
 
+import { button } from "../core/dom.js";
 import { shownFields } from "./tables/fields.js";
 
 /**
@@ -24,7 +25,7 @@ function worthShowing(fields) {
 }
 
 /** @param {Workbench} bench */
-export function showAttachments({ viewer, stage, views }) {
+export function showAttachments({ viewer, stage, views, side }) {
   const { scene } = stage;
   const summaries = () =>
     new Map(scene.layout.attachments.map((each) => [each.kind, each.summary]));
@@ -33,6 +34,20 @@ export function showAttachments({ viewer, stage, views }) {
     const [before, now] = [known, summaries()];
     known = now;
     const isNew = (/** @type {string} */ kind) => now.get(kind) !== before.get(kind);
+    const doubted = scene.layout.attachments.filter(
+      ({ kind, warnings }) => isNew(kind) && warnings.length,
+    );
+    const read = () => {
+      viewer.notices.clear("attached");
+      side.open("Files");
+    };
+    if (doubted.length && !side.shows("Files"))
+      viewer.notices.show(
+        "attached",
+        "warning",
+        `There are warnings about ${doubted.map(({ name }) => name).join(" and ")}. `,
+        button("Read them", read, "link"),
+      );
     const { fields, tree } = scene.layout;
     if (isNew("metadata") && fields.length && !shownFields(scene).length)
       viewer.state.note({ fields: worthShowing(fields).join("\t") });

@@ -34,6 +34,8 @@ export class State extends EventTarget {
   #values = new URLSearchParams();
   /** All the values before the last step. @type {Record<string, string>} */
   previous = {};
+  /** Whether the address brought that step. */
+  navigated = false;
 
   /** @param {Address} address @param {AbortSignal} signal */
   constructor(address, signal) {
@@ -42,7 +44,7 @@ export class State extends EventTarget {
     this.#values = new URLSearchParams(address.read());
     address.watch(() => {
       if (signal.aborted) return;
-      this.previous = this.all;
+      [this.previous, this.navigated] = [this.all, true];
       this.#values = new URLSearchParams(address.read());
       for (const type of ["step", "navigate", "change"]) this.dispatchEvent(new Event(type));
     }, signal);
@@ -69,7 +71,7 @@ export class State extends EventTarget {
 
   /** An empty value removes its name. @param {Record<string, string>} changes */
   set(changes, remember = false) {
-    this.previous = this.all;
+    [this.previous, this.navigated] = [this.all, false];
     this.note(changes, remember);
     for (const type of ["step", "change"]) this.dispatchEvent(new Event(type));
   }

@@ -34,7 +34,7 @@ export class Panel {
   #controls = el("div", { class: "controls" });
   #content = el("div", { class: "content", role: "tabpanel" });
   /** For when the side panel, which has it too, has given way. */
-  #key = el("details", { open: innerHeight >= 800 });
+  #key = el("details", { open: innerHeight >= 800 && innerWidth >= 760 });
   /** @type {Painter} */
   #painter = () => [];
   #asked = "";

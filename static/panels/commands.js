@@ -9,7 +9,9 @@ const MOST_LISTED = 200;
 
 /** @param {HTMLElement} control */
 const labelOf = (control) =>
-  control.getAttribute("aria-label") ?? (control.closest("label") ?? control).textContent.trim();
+  control.dataset.command ??
+  control.getAttribute("aria-label") ??
+  (control.closest("label") ?? control).textContent.trim();
 
 /** @param {Element} root @returns {Offer} */
 export const buttonsIn = (root) => ({

@@ -7,11 +7,17 @@ import { el } from "../core/dom.js";
 const EDGE = 4;
 
 /** Those that apply, with their headings. @param {(Offer | undefined)[]} offers */
-export const applying = (offers) =>
-  offers.flatMap((offer) => {
-    const commands = /** @type {Command[]} */ (offer?.commands.filter(Boolean) ?? []);
-    return offer && commands.length ? [{ title: offer.title, commands }] : [];
-  });
+export function applying(offers) {
+  const given = offers.filter((offer) => offer !== undefined);
+  const replaced = given.flatMap(({ replaces = [] }) => replaces);
+  return given
+    .toSorted((a, b) => Number(a.last ?? false) - Number(b.last ?? false))
+    .map(({ title, commands }) => ({
+      title,
+      commands: commands.flatMap((each) => (each && !replaced.includes(each.title) ? [each] : [])),
+    }))
+    .filter(({ commands }) => commands.length);
+}
 
 /**
  * @param {HTMLElement} root @param {{ x: number, y: number }} at In the window.
@@ -55,7 +61,8 @@ export function showMenu(root, at, offers) {
   const menu = root.appendChild(el("div", attributes, ...groups));
   const items = [...menu.querySelectorAll("button")];
   menu.addEventListener("contextmenu", (event) => event.preventDefault());
-  menu.addEventListener("keydown", (event) => {
+  // On the window, since the end of a long press takes the focus away.
+  const onKey = (/** @type {KeyboardEvent} */ event) => {
     const now = items.findIndex((each) => each.matches(":focus"));
     const onward = [...items.slice(now + 1), ...items];
     const typed = onward.find((each) => each.textContent[0].toLowerCase() === event.key);
@@ -66,7 +73,8 @@ export function showMenu(root, at, offers) {
     else if (typed) typed.focus();
     else return;
     event.preventDefault();
-  });
+  };
+  addEventListener("keydown", onKey, { capture: true, signal: over.signal });
   const outside = (/** @type {Event} */ { target }) =>
     (target instanceof Node && menu.contains(target)) || close();
   for (const type of ["pointerdown", "wheel", "resize", "popstate"])

@@ -24,9 +24,11 @@ export class Notices {
 
   /** A notice that goes by itself. @param {string} text */
   flash(text) {
-    const topic = `flash ${performance.now()}`;
+    const topic = `flash ${text}`;
     this.show(topic, "note", text);
-    setTimeout(() => this.clear(topic), 3000);
+    const said = this.#shown.get(topic)?.firstChild;
+    // Said again, it stays longer.
+    setTimeout(() => said?.isConnected && this.clear(topic), 3000);
   }
 
   /** @param {string} topic */

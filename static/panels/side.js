@@ -82,6 +82,11 @@ export class SidePanel {
     else this.open(name);
   }
 
+  /** @param {Tab} name */
+  shows(name) {
+    return !this.element.hidden && !this.#pages[TABS.indexOf(name)].hidden;
+  }
+
   commands() {
     return this.#pages.flatMap((page, at) =>
       TABS[at] === "Row" ? [] : controlsIn(page, () => this.open(TABS[at])),

@@ -219,6 +219,7 @@ function describeBlock(scene, { row, col }) {
     el(
       "p",
       { class: "place" },
+      layout.view && "this view's ",
       `${height > 1 ? "rows" : "row"} ${range(top, bottom)}, ${width > 1 ? "columns" : "column"} ${range(left, right)}`,
     ),
   ];

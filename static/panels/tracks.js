@@ -1,6 +1,6 @@
 /** Which tracks show, and what their colours mean. */
 
-import { checkbox, el, field, fill, section } from "../core/dom.js";
+import { button, checkbox, el, field, fill, section } from "../core/dom.js";
 import { choicesIn, choose, idOf } from "../stage/room.js";
 
 /**
@@ -26,6 +26,7 @@ export const trackOffer = ({ state }, track) => ({
 export function trackControls(stage) {
   const { state } = stage.scene;
   const list = el("div", { class: "ticks" });
+  const reset = button("Show all at their usual size", () => state.set({ tracks: "" }));
   /** @type {Map<Track, HTMLInputElement>} */
   let boxes = new Map();
   stage.addEventListener("arrange", () => {
@@ -37,10 +38,11 @@ export function trackControls(stage) {
       fill(list, ...Array.from(boxes, ([track, box]) => field(track.name, box)));
     }
     const choices = choicesIn(state);
+    reset.hidden = !choices.size;
     for (const [track, box] of boxes) box.checked = choices.get(idOf(track)) !== "hidden";
   });
   const hint = "Drag a track's edge to resize it, or right-click it to collapse it.";
-  return section("Tracks", list, el("p", { class: "hint" }, hint));
+  return section("Tracks", list, reset, el("p", { class: "hint" }, hint));
 }
 
 /** @param {Scene} scene @param {Track[]} tracks */

@@ -133,6 +133,16 @@ export class Find {
       if (this.#hits && this.#hits.query.view !== viewer.query.view) this.#restart(false);
     });
     viewer.signal.addEventListener("abort", () => this.#hits?.stop());
+    bench.commands.push(() => ({
+      title: "Find",
+      commands: [
+        {
+          title: "Search, or go to a position, name or mutation",
+          key: "/",
+          run: () => input.select(),
+        },
+      ],
+    }));
     shortcuts.push(
       {
         shown: "/, G",

@@ -8,7 +8,7 @@ import { fillMarked } from "../views/marks.js";
  * @import { Scene } from "../types.js"
  */
 
-/** Brighter than any colour of a field. In sequence space a brush is also a ring, not a fill. */
+/** Brighter than any colour of a field. */
 export const BRUSHES = ["#ff2bd6", "#5fe000", "#00e0f0", "#ff2a2a", "#8f5bff", "#ffe600"];
 
 /** The ids of the brushed selections. A later one covers an earlier. @param {Scene} scene */

@@ -12,7 +12,7 @@ import { COMPONENTS, sageTable } from "./tour.js";
 
 /** @typedef {{ x: number, y: number, scale: number }} Lens The centre, and device pixels to a unit. */
 
-/** @typedef {{ paper: number, faded: number, ink: number, shades: Int32Array, brushes: number[], selecting: boolean }} Inks */
+/** @typedef {{ paper: number, faded: number, ink: number, shades: Int32Array, brushes: number[], plain: boolean, selecting: boolean }} Inks */
 
 const IN_VIEW = 1;
 const SELECTED = 2;
@@ -108,7 +108,7 @@ export class Cloud {
     const haze = 150 / this.radius;
     const passes = [
       [0, size],
-      ...(inks.brushes.length ? [[RINGS, size + 4]] : []),
+      ...(inks.brushes.length && !inks.plain ? [[RINGS, size + 4]] : []),
       [1, size],
       ...(inks.selecting
         ? [
@@ -130,7 +130,8 @@ export class Cloud {
         let colour = pass === 2 ? inks.ink : inks.faded;
         if (pass === RINGS) colour = inks.brushes[(flag >> 2) - 1];
         if (pass & 1) {
-          colour = inks.shades[shades[at]];
+          colour =
+            flag >> 2 && inks.plain ? inks.brushes[(flag >> 2) - 1] : inks.shades[shades[at]];
           if (pass === 1 && inks.selecting) colour = blend(colour, inks.paper, 130);
           // In 3D the far side is hazy, which is what shows depth.
           else if (depths[at] < 0)

@@ -185,7 +185,7 @@ export class Focus {
       };
       const filter = this.#step ? [...others, rule] : others;
       const offset = () => pointed - rows.start;
-      await views.apply({ ...views.spec, filter }, { anchor: { row, offset }, step: false });
+      await views.apply({ ...views.spec, filter }, { anchor: { row, offset }, step: !this.#rule });
       await viewer.loaded;
     });
     this.#busy = this.#panned = false;

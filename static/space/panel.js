@@ -281,6 +281,8 @@ export class Panel {
       faded: blend(paper, faint, 70),
       shades: this.#shades,
       brushes: brushesOf(stage.scene).length ? BRUSHES.map(pixel) : [],
+      // Points with no colour of their own take the brush's.
+      plain: !plot.cloud?.about.legend.field && !plot.cloud?.about.legend.entries,
       selecting: this.#selecting,
     };
     plot.paint(projection, inks, look, viewer.state.number("g", 0.5), controls.playing);

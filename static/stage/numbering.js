@@ -57,6 +57,22 @@ export function numbersAt(scene, col) {
   );
 }
 
+/** The columns on screen that come just after hidden ones; zoomed out, the blocks. @param {Scene} scene */
+export function seams(scene) {
+  if (!hidesColumns(scene)) return [];
+  const step = 4 ** scene.detail.level[1];
+  const [start, end] = scene.camera.cols.between();
+  const found = [];
+  let col = start - (start % step);
+  for (let last = numbersAt(scene, col)?.[0]; col + step < end; ) {
+    col += step;
+    const number = numbersAt(scene, col)?.[0];
+    if (last && number && number - last > step) found.push(col);
+    last = number;
+  }
+  return found;
+}
+
 /** The store's own number for a column, from 1. @param {Scene} scene @param {number} col */
 export const columnNumber = (scene, col) =>
   hidesColumns(scene) ? numbersAt(scene, col)?.[0] : col + 1;

@@ -1,9 +1,13 @@
 /** What is drawn over the cells. All lengths are in device pixels. */
 
 import { css } from "../core/colour.js";
+import { seams } from "./numbering.js";
 import { ticks } from "./ticks.js";
 
 /** @import { Box, Pen, Scene } from "../types.js" */
+
+/** The least room, in CSS pixels, that the lines for hidden columns have on average. */
+const SEAM_ROOM = 60;
 
 /** A path that keeps its SVG data, so that a figure can have it as a shape. */
 export class Shape extends Path2D {
@@ -49,6 +53,12 @@ export function drawGrid(pen, scene) {
   pen.fillStyle = look.ink;
   pen.globalAlpha = 0.09;
   for (const { col } of ticks(scene)) pen.fillRect(camera.cols.edge(col + 1), 0, 1, bottom);
+  // Where a rule hides columns everywhere, lines would be all that is seen. The ruler has them all.
+  const hidden = seams(scene);
+  pen.globalAlpha = 0.7;
+  if (hidden.length * SEAM_ROOM < camera.cols.length)
+    for (const col of hidden)
+      pen.fillRect(camera.cols.edge(col), 0, Math.round(camera.cols.ratio), bottom);
   pen.globalAlpha = 1;
 }
 

@@ -1,7 +1,9 @@
 /** Numbers along the columns. */
 
 import { roundStep, whole } from "../core/numbers.js";
-import { hidesColumns } from "../stage/numbering.js";
+import { hint } from "../core/swatches.js";
+import { hidesColumns, seams } from "../stage/numbering.js";
+import { Shape } from "../stage/overlays.js";
 import {
   codonsLayer,
   DIGIT_WIDTH,
@@ -56,7 +58,16 @@ export const ruler = {
     if (plain && scene.camera.cols.start < 1 && step > 2) labelled.unshift({ col: 0, number: 1 });
     const minor = plain ? every(scene, Math.max(1, step / (String(step)[0] === "2" ? 2 : 5))) : [];
     draw(pen, scene, labelled, minor, scene.look.muted);
+    const { ratio } = scene.camera.cols;
+    const [size, base] = [3 * ratio, pen.canvas.height];
+    const notches = seams(scene).map(
+      (col) =>
+        `M${scene.camera.cols.edge(col) + ratio / 2} ${base}l${-size} ${-1.5 * size}h${2 * size}z`,
+    );
+    pen.fillStyle = scene.look.ink;
+    if (notches.length) pen.fill(new Shape(notches.join("")));
   },
+  legend: (scene) => [hidesColumns(scene) && hint("A notch marks hidden columns.")],
 };
 
 /** @type {Track} */

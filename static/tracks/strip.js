@@ -38,7 +38,9 @@ export class Strip {
 
   legend() {
     const top = `${Number(this.#highest.toPrecision(2))} bits`;
-    return [hint(`Mean entropy to ${top}, on a square-root scale, coloured by the greatest.`)];
+    return [
+      hint(`Height: mean entropy, to ${top}. Colour: highest entropy. Both on square-root scales.`),
+    ];
   }
 
   /** @param {HTMLCanvasElement} canvas */

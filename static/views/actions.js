@@ -16,11 +16,16 @@ import { compareSides } from "./comparing.js";
 /** More than this is better saved as a file. */
 const MOST_COPIED = 20_000_000;
 const MOST_NAMES = 100_000;
+const NOTHING = "Nothing is selected. Click a name or the ruler, or Shift + drag over cells.";
+/** Nobody expects a clipboard of FASTA to hold annotation lines or partitions. */
+const BESIDE_ROWS = /(Stockholm|NEXUS) keeps them\.$/;
 const TOO_MUCH = "This is too much for the clipboard. Use Export instead.";
 
 /** @param {Workbench} bench */
 export function copySelection({ viewer, selection }) {
   const [rows, columns] = selection.shape;
+  viewer.notices.clear("copied");
+  if (selection.empty) return viewer.notices.flash(NOTHING);
   return viewer.attempt(async () => {
     if (rows * (columns + 20) > MOST_COPIED) throw new Error(TOO_MUCH);
     const reply = selection.query().then((query) => viewer.api.request("/export", query));
@@ -28,7 +33,12 @@ export function copySelection({ viewer, selection }) {
       reply.then((response) => response.text()),
       viewer.element,
     );
-    viewer.notices.flash(`Copied ${counted(rows, "row")} as FASTA.`);
+    const done = `Copied ${counted(rows, "row")} × ${counted(columns, "column")} as FASTA.`;
+    /** @type {string[]} */
+    const warnings = JSON.parse((await reply).headers.get("Alignview-Warnings") ?? "[]");
+    const losses = warnings.filter((warning) => !BESIDE_ROWS.test(warning));
+    if (losses.length) viewer.notices.show("copied", "warning", [done, ...losses].join(" "));
+    else viewer.notices.flash(done);
   });
 }
 
@@ -60,11 +70,12 @@ function rowCommands({ viewer, views, selection }) {
     viewer.attempt(async () => views.keep({ by: "selection", id: await selection.id(), not }));
   const define = () =>
     viewer.attempt(async () => compareSides(viewer.state, [await selection.side()]));
+  const noun = selection.shape[0] > 1 ? "rows" : "row";
   return selection.someRows
     ? [
-        { title: "Keep rows", run: () => filter(false) },
-        { title: "Hide rows", run: () => filter(true) },
-        { title: "What defines them?", run: define },
+        { title: `Keep ${noun}`, run: () => filter(false) },
+        { title: `Hide ${noun}`, run: () => filter(true) },
+        { title: `What defines ${noun === "row" ? "it" : "them"}?`, run: define },
       ]
     : [];
 }
@@ -74,10 +85,11 @@ function columnCommands({ viewer, views, selection, stage }) {
   const { cols } = selection;
   const hide = (/** @type {typeof cols} */ ranges) =>
     viewer.attempt(async () => views.change({ columns: await views.hiding(ranges) }));
+  const noun = selection.shape[1] > 1 ? "columns" : "column";
   return selection.someCols
     ? [
-        { title: "Keep columns", run: () => hide(complement(cols, stage.scene.layout.columns)) },
-        { title: "Hide columns", run: () => hide(cols) },
+        { title: `Keep ${noun}`, run: () => hide(complement(cols, stage.scene.layout.columns)) },
+        { title: `Hide ${noun}`, run: () => hide(cols) },
       ]
     : [];
 }
@@ -161,5 +173,14 @@ export function installSelectionBar(bench) {
     ];
     fill(bar, ...(selection.empty ? [] : content));
   });
-  bench.commands.push(() => selectionOffers(bench));
+  const needing = ["Copy", "Set as reference", "Pin", "Keep or hide rows or columns", "Brush"];
+  bench.commands.push(() =>
+    selection.empty
+      ? {
+          title: "Needs a selection",
+          last: true,
+          commands: needing.map((title) => ({ title, run: () => viewer.notices.flash(NOTHING) })),
+        }
+      : selectionOffers(bench),
+  );
 }

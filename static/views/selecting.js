@@ -84,6 +84,14 @@ export function installSelecting(bench) {
     // On a Mac, Ctrl + click is the right button.
     if (down.ctrlKey && navigator.platform.startsWith("Mac")) return null;
     const adding = down.ctrlKey || down.metaKey;
+    if (inCells && adding && selection.someRows && selection.someCols) {
+      const { row, col } = cellOf(down);
+      selection.take(
+        merged([...selection.rows, [row, row + 1]]),
+        merged([...selection.cols, [col, col + 1]]),
+      );
+      return null;
+    }
     const onCanvas = down.target instanceof HTMLCanvasElement;
     const track =
       onCanvas && (stage.above.trackAt(down.target) ?? stage.beside.trackAt(down.target));
@@ -155,7 +163,8 @@ export function installSelecting(bench) {
       Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) <= CLICK_SLOP;
     // A long press has opened the menu of what is selected.
     const menu = viewer.element.querySelector("[role=menu]");
-    if (!still || menu || event.button || event.shiftKey || !stage.scene.detail.cells) return;
+    const modified = event.shiftKey || event.ctrlKey || event.metaKey;
+    if (!still || menu || event.button || modified || !stage.scene.detail.cells) return;
     begin(cellOf(event), "block");
     selection.take(...rangesNow());
   });
@@ -232,7 +241,7 @@ export function installSelecting(bench) {
       shown: "Ctrl + C",
       does: "Copy the selection as FASTA",
       keys: ["Ctrl+c"],
-      run: () => !selection.empty && !String(getSelection()) && copySelection(bench),
+      run: () => !String(getSelection()) && copySelection(bench),
     },
     {
       shown: "Z",

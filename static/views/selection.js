@@ -125,6 +125,12 @@ export class Selection extends EventTarget {
     return this.chosen || (this.empty ? "" : this.#bench.views.rowsAt(this.rows));
   }
 
+  /** What the URL should say of it after a sort, which whole rows or columns outlast. @returns {Promise<Record<string, string>>} */
+  async carried() {
+    if (this.someRows === this.someCols) return { select: "" };
+    return this.someRows ? { select: "", chosen: await this.id() } : {};
+  }
+
   /** The selected rows as a set to compare. @returns {Promise<import("./comparing.js").Side>} */
   async side() {
     const title = `${whole(this.shape[0])} selected`;

@@ -178,6 +178,9 @@ export function installViewTab(bench) {
   const inserted = checkbox((on) =>
     mask("reference", on ? (referenceRow(stage.scene) ?? true) : null),
   );
+  gappy.dataset.command = "Hide gappy columns";
+  invariant.dataset.command = "Hide columns that hardly vary";
+  inserted.dataset.command = "Hide columns where the reference has a gap";
   bench.commands.push(() => ({
     title: "Sort rows",
     commands: Array.from(sort.menu.options, ({ value, text }) => {

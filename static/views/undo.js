@@ -24,8 +24,21 @@ export class Undo {
   constructor(bench) {
     this.#bench = bench;
     const { state } = bench.viewer;
+    const isShown = (/** @type {Snapshot | undefined} */ snapshot) =>
+      snapshot && UNDONE.every((name) => state.get(name) === (snapshot[name] ?? ""));
     state.addEventListener("step", () => {
-      if (UNDONE.every((name) => state.get(name) === (state.previous[name] ?? ""))) return;
+      if (isShown(state.previous)) return;
+      const leadsTo = (/** @type {Snapshot[]} */ steps) => state.navigated && isShown(steps.at(-1));
+      // Back and Forward retrace the same steps.
+      for (const [from, to] of [
+        [this.#done, this.#undone],
+        [this.#undone, this.#done],
+      ])
+        if (leadsTo(from)) {
+          from.pop();
+          to.push(state.previous);
+          return;
+        }
       this.#done = [...this.#done.slice(1 - MOST_STEPS), state.previous];
       this.#undone = [];
     });

@@ -47,7 +47,9 @@ export class Views {
       title: "View",
       commands: Array.from(this.element.querySelectorAll("button"), (control) => {
         const title = control.getAttribute("aria-label") ?? control.textContent;
-        return title !== "Undo" && { title, run: () => control.click() };
+        const worded =
+          title === "Restore original" ? `${title}: unhide and unsort everything` : title;
+        return title !== "Undo" && { title: worded, run: () => control.click() };
       }),
     }));
   }
@@ -189,7 +191,13 @@ export class Views {
     const [row, col] = [top, left].map((start) =>
       String(Number((Math.max(0, start) + 1).toFixed(2))),
     );
-    return { view, row, col, select: "" };
+    const rules = (/** @type {Spec} */ { filter = [], columns = {} }) =>
+      JSON.stringify([filter, columns]);
+    const sorted =
+      rules(spec) === rules(this.spec) &&
+      (made?.rows ?? scene.layout.store_shape[0]) === scene.layout.rows;
+    const kept = sorted ? await this.#bench.selection.carried() : { select: "" };
+    return { view, row, col, ...kept };
   }
 
   showChips() {

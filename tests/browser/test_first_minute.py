@@ -43,3 +43,10 @@ def test_the_library_leads_back_to_where_you_were(view):
     screen.page.goto(screen.server.root)
     screen.page.locator(".item a").click()
     assert screen.settled().page.url == address.replace("&diff=1", "")
+
+
+def test_a_warning_about_an_attached_file_is_not_left_in_its_tab(view, write):
+    screen = view(["AC", "GC", "TC"], "--tree", write("((s0:1,s1:-1):1,s2:1);", "t.nwk"))
+    expect(screen.page.locator(".notices")).to_contain_text("warnings about t.nwk")
+    screen.click("Read them")
+    expect(screen.page.locator(".attachment .caution")).to_be_visible()

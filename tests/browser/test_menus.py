@@ -74,9 +74,11 @@ def test_columns_are_hidden_twice_over_and_undo_and_redo_retrace_it(view):
     screen.choose("Hide columns")
     once = np.delete(CELLS, [2, 5, 6], axis=1)
     shows(screen, "297 of 300 columns").press("Home").check_cells(once)
+    lines = (screen.pixels()[1].max(axis=1) < 130).nonzero()[0]
+    assert lines.tolist() == [14 * 2, 14 * 4]
     click_column(screen, 4, button="right")
     expect(screen.page.get_by_role("menu")).to_contain_text("Column 8")
-    screen.choose("Hide columns")
+    screen.choose("Hide column")
     twice = np.delete(once, 4, axis=1)
     shows(screen, "296 of 300 columns").press("Home").check_cells(twice)
     expect(screen.page.locator(".chips")).to_contain_text("4 columns hidden")
@@ -94,7 +96,7 @@ def test_columns_are_hidden_twice_over_and_undo_and_redo_retrace_it(view):
 
 
 def test_some_rows_are_copied_with_the_columns_on_screen(view):
-    screen = view(["AAC", "ACC", "AAC", "ACG"]).command("vary in under")
+    screen = view(["AAC", "ACC", "AAC", "ACG"]).command("hardly vary")
     shows(screen, "2 of 3 columns")
     for row in (0, 2):
         click_name(screen, row, modifiers=["Control"])
@@ -155,3 +157,32 @@ def test_hover_gives_the_rows_own_residue_number(view):
     ]:
         screen.page.mouse.move(*screen.point(row, col))
         expect(tooltip).to_contain_text(text)
+
+
+def test_a_copy_says_what_it_lost_and_when_there_is_nothing_to_copy(view):
+    screen = view(">q/1-5\nMKVLA\n>hit\n-KaaV-A\n", "--format", "a3m").press("Control+c")
+    notices = screen.page.locator(".notices")
+    expect(notices).to_contain_text("Nothing is selected")
+    screen.page.mouse.click(*screen.point(0, 0))
+    screen.page.keyboard.down("Control")
+    screen.page.mouse.click(*screen.point(0, 4))
+    screen.page.keyboard.up("Control")
+    assert screen.copied() == ">q/1-5\nMA\n"
+    expect(notices).to_contain_text("spans residues in hidden columns")
+    expect(notices).to_contain_text("A3M insertions are left out")
+
+
+def test_rows_stay_selected_through_a_sort_and_back_and_undo_share_their_steps(view):
+    screen = view(["TA", "GC", "AC", "CC"])
+    page = screen.page
+    click_column(screen, 1, button="right")
+    screen.choose("Sort by this column")
+    expect(page.locator(".chips")).to_contain_text("column 2")
+    click_name(screen, 2)
+    screen.command("sort by gap share")
+    expect(page.locator(".chips")).to_contain_text("gap share")
+    assert shows(screen, "1 row × 2 columns selected").copied() == ">s2\nAC\n"
+    page.go_back()
+    expect(page.locator(".chips")).to_contain_text("column 2")
+    screen.press("Control+z")
+    expect(page.locator(".chips")).to_be_hidden()

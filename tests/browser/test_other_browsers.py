@@ -64,7 +64,7 @@ def test_the_main_job_works(start_server, tmp_path_factory, program, driver):
         assert browser.until("document.activeElement.value") == ROWS[1]
 
         browser.click(NAMES, offset=(60, 27), button=2)
-        browser.click("[role=menuitem]", "Hide rows")
+        browser.click("[role=menuitem]", "Hide row")
         browser.says(".status", "2 of 3 rows")
         browser.press("Control+z")
         browser.until("!document.querySelector('.status').textContent.includes('2 of 3')")

@@ -85,7 +85,7 @@ def test_the_minimap_shows_a_clade_above_the_changes_that_every_block_has(view):
     expect(screen.page.locator(".map-key")).to_contain_text("differ from the consensus0≥ ")
     lightness = screen.pixels(".minimap canvas").mean(axis=2)
     assert np.median(lightness) > 200
-    assert lightness[8:26, 132].max() < 100
+    assert lightness[2:28, 130:134].min(axis=1).max() < 100
 
 
 def test_compared_sets_each_show_their_entropy_when_zoomed_out(view, write):

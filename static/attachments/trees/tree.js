@@ -101,6 +101,7 @@ async function cladeOffer(bench, where, selecting) {
   const size = counted(folded ? folded.rows : row_end - row_start, "row");
   return {
     title: `A clade of ${size}${label ? `, labelled ${label}` : ""}`,
+    replaces: some && selecting ? ["Keep rows", "What defines them?"] : [],
     commands: [
       some && !selecting && { title: "Select this clade", run: select },
       some && { title: "Keep this clade", run: () => views.keep({ by: "clade", of }) },
