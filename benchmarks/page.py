@@ -8,7 +8,7 @@ from benchmarks.browser import first_paint, settle, tab
 from benchmarks.common import HERE, checked_out, label, median, p95, report, serving, store
 from benchmarks.viewing import SHAPES
 
-ROUNDS, LOADS = 3, 5
+ROUNDS, LOADS = 7, 3
 MOTIONS = {"scrolling": "scroll(2500, 3, 1)", "zooming": "zoom(4000, 9)"}
 
 

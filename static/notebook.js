@@ -59,8 +59,12 @@ export const widget = {
   render({ model, el: place }) {
     const over = new AbortController();
     const backend = kernelBackend(model, over.signal);
-    // The attribute keeps JupyterLab from taking keys that are meant for the viewer.
-    const attributes = { class: "alignview embedded", "data-lm-suppress-shortcuts": true };
+    // These keep JupyterLab from taking keys and right clicks that are meant for the viewer.
+    const attributes = {
+      class: "alignview embedded",
+      "data-lm-suppress-shortcuts": true,
+      "data-jp-suppress-context-menu": true,
+    };
     const root = el("div", { ...attributes, style: { height: `${model.get("_height")}px` } });
     place.append(root);
     /** @type {import("./types.js").Host} */

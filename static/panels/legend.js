@@ -140,7 +140,7 @@ export function legend(stage) {
   const element = el("div", { class: "legend" });
   /** @type {unknown[]} */
   let shown = [];
-  stage.addEventListener("frame", () => {
+  stage.addEventListener("still", () => {
     const { scene } = stage;
     const { look, detail } = scene;
     const contrast = stage.raster.overview.contrast(detail.layer);

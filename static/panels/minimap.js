@@ -120,7 +120,7 @@ export class Minimap {
     fill(
       this.#key,
       el("p", { title }, title),
-      scale(gradient(look.shareRamp), "0", atLeast(shading.contrast.high)),
+      scale(gradient(look.minimapRamp), "0", atLeast(shading.contrast.high)),
       swatch(css(look.pixels.missing), "gap, unknown"),
     );
     const [, height, width] = tile.shape;

@@ -17,6 +17,8 @@ export function residueNumbers(viewer) {
   /** @type {{ key: string, tile: Grid } | null} */
   let held = null;
   let timer = 0;
+  /** One row at a time. */
+  let asked = Promise.resolve();
   return ({ row, col }, { tiles, layout, detail }) => {
     clearTimeout(timer);
     const label = detail.cells && row >= 0 && col >= 0 && tiles.label(row);
@@ -29,13 +31,19 @@ export function residueNumbers(viewer) {
     const tell = (/** @type {Grid} */ { values, shape }) =>
       say(line, `Residue ${whole(values[shape[1] + (col % width)])} of this row`);
     const ask = async () => {
-      const response = await viewer.api.request(route, { view: layout.view?.id });
-      held = { key, tile: (await readFrame(await response.arrayBuffer()).decode()).value };
+      if (!line.isConnected) return;
+      if (held?.key !== key) {
+        const response = await viewer.api.request(route, { view: layout.view?.id });
+        held = { key, tile: (await readFrame(await response.arrayBuffer()).decode()).value };
+      }
       tell(held.tile);
     };
+    const enqueue = () => {
+      // Whatever is wrong, the stream says so.
+      asked = asked.then(ask).catch(() => line.remove());
+    };
     if (held?.key === key) tell(held.tile);
-    // Whatever is wrong, the stream says so.
-    else timer = setTimeout(() => ask().catch(() => line.remove()), REST_MS);
+    else timer = setTimeout(enqueue, REST_MS);
     return line;
   };
 }

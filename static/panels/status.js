@@ -48,7 +48,7 @@ export class StatusLine {
     const box = camera.box();
     say(
       this.#place,
-      `${layout.view ? "This view's rows" : "Rows"} ${range(box.row_start, box.row_end)}, columns ${range(box.col_start, box.col_end)}`,
+      `${layout.view ? "This view's rows" : "Rows"} ${range(box.row_start, box.row_end)}${layout.columns < layout.store_shape[1] ? " and" : ","} columns ${range(box.col_start, box.col_end)}`,
     );
   }
 

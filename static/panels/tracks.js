@@ -66,7 +66,7 @@ export function trackKeys(stage, explained) {
     );
     if (legends.map((each) => each.outerHTML).join("") !== list.innerHTML) fill(list, ...legends);
   };
-  stage.addEventListener("frame", () => {
+  stage.addEventListener("still", () => {
     if (!timer) timer = setTimeout(update, 300);
   });
   return section("Key to the tracks", list);

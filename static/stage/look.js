@@ -56,8 +56,9 @@ export class Look {
       waiting: pixel(this.panel) | 0,
     };
     this.entropyRamp = ramp(variable("entropy-ramp"));
+    this.proportionRamp = ramp(variable("proportion-ramp"));
     this.differenceRamp = ramp(variable("difference-ramp"));
-    this.shareRamp = ramp(`${variable("same")} ${variable("difference-ramp")}`);
+    this.minimapRamp = ramp(`${variable("same")} ${variable("difference-ramp")}`);
     this.mostBits = Math.log2(layout.standard.length);
     this.variesByColumn = Boolean(this.scheme.shades || this.scheme.groups.some((g) => g.when));
     /** Letters with no colour behind them. */

@@ -35,16 +35,19 @@ function contrastFor({ tiles, layout }, layer, box, proportional) {
   const cells = Math.min(height, layout.rows) * Math.min(width, layout.columns);
   /** @type {number[]} */
   const counts = [];
+  let sampled = 0;
   tiles.each(layer, box, (/** @type {Grid | undefined} */ tile) => {
     if (!tile || cells === 1) return;
     const blocks = tile.values.length / 2;
     const step = Math.ceil(blocks / SAMPLES_A_TILE) | 1;
+    sampled += blocks / step;
     for (let at = 0; at < blocks; at += step) if (tile.values[at]) counts.push(tile.values[at]);
   });
   const sorted = Uint32Array.from(counts).sort();
   const at = (/** @type {number} */ share) => sorted[Math.floor(share * sorted.length)] ?? 1;
-  // The usual block is then pale, and only those well above it stand out.
-  const high = proportional ? ABOVE_MEDIAN * at(0.5) : at(0.99);
+  // The usual block is then pale. Where most are blank, those that differ may use the whole ramp.
+  const ceiling = 2 * counts.length > sampled ? Infinity : at(0.99);
+  const high = proportional ? Math.min(ceiling, ABOVE_MEDIAN * at(0.5)) : at(0.99);
   return { low: at(0.02) / cells, high: Math.min(1, high / cells) };
 }
 
@@ -100,7 +103,7 @@ export class Shading {
    * @param {number} row @param {number} col Its first cell.
    */
   line(out, count, look, { values }, from, row, col) {
-    const table = tableOf(look, this.#proportional ? look.shareRamp : look.differenceRamp);
+    const table = tableOf(look, this.#proportional ? look.minimapRamp : look.differenceRamp);
     const steps = this.#steps;
     const [height, width] = this.#block;
     const [rows, columns] = this.#shape;

@@ -21,7 +21,11 @@ const HOLD_MS = 300;
 /** The labels of the tracks above need this much, whatever is beside the cells. */
 const LEAST_GUTTER = 72;
 
-/** Sends "arrange" when the tracks are laid out, "move" as the camera moves, "frame" after each painting, and "rest" once the camera has stopped. */
+/**
+ * Sends "arrange" when the tracks are laid out, "move" as the camera moves, "frame" after each
+ * painting, and "rest" once the camera has stopped. Text beside the stage follows "still", which
+ * leaves out the frames of a movement: laying it out in one would drop that frame.
+ */
 export class Stage extends EventTarget {
   raster = new Raster();
   demand = new Demand();
@@ -204,6 +208,7 @@ export class Stage extends EventTarget {
       this.#restTimer = setTimeout(() => this.#rest(), REST_MS);
     } else if (detail.shaded && !this.#restTimer) this.#refit();
     this.dispatchEvent(new Event("frame"));
+    if (!moved) this.dispatchEvent(new Event("still"));
   }
 
   /** Tell the feed what is needed now. */
@@ -217,7 +222,7 @@ export class Stage extends EventTarget {
     this.demand.rest();
     this.report();
     if (this.scene.detail.shaded) this.#refit();
-    this.dispatchEvent(new Event("rest"));
+    for (const type of ["rest", "still"]) this.dispatchEvent(new Event(type));
   }
 
   #refit() {

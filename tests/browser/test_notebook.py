@@ -91,6 +91,12 @@ def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
             expect(page.locator(".jp-OutputArea-output").last).to_contain_text(
                 f"got ['2', '3'] {CELLS[1:3, :2].tobytes()}"
             )
+            page.mouse.click(*screen.point(1, 1), button="right")
+            expect(page.get_by_role("menu")).to_have_count(1)
+            screen.choose("Export…")
+            page.get_by_label("Format").select_option("svg")
+            page.get_by_label("What", exact=True).select_option("screen")
+            assert b"<tspan" in screen.saved()
             screen.click("Sequence space")
             expect(page.locator(".space")).to_contain_text("of the variance")
             assert hosts == {f"127.0.0.1:{port}"}

@@ -15,7 +15,7 @@ const TOP = 48;
 const LONGEST_LABEL = 100;
 
 /** @param {Look} look @param {number} share */
-const colour = (look, share) => css(look.entropyRamp[Math.round(255 * share)]);
+const colour = (look, share) => css(look.proportionRamp[Math.round(255 * share)]);
 
 /** @param {Look} look @param {Slot[]} slots @param {number} y */
 function uprightLabels(look, slots, y) {
