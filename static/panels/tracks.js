@@ -41,7 +41,8 @@ export function trackControls(stage) {
     reset.hidden = !choices.size;
     for (const [track, box] of boxes) box.checked = choices.get(idOf(track)) !== "hidden";
   });
-  const hint = "Drag a track's edge to resize it, or right-click it to collapse it.";
+  const hint =
+    "To resize a track, drag the edge of its label or gutter. Right-click it to collapse it.";
   return section("Tracks", list, reset, el("p", { class: "hint" }, hint));
 }
 
