@@ -34,7 +34,6 @@ const STATUS_MS = 150;
 export class Workbench {
   logo = new Logo();
   names = new Names();
-  ruler = ruler;
   /** Tracks that features add, in the order of their slots. @type {Record<string, Track[]>} */
   slots = {
     rulers: [],
@@ -46,8 +45,8 @@ export class Workbench {
     brushes: [],
     right: [],
   };
-  /** What features add to the three parts of a selection's menu. @type {Record<"rows" | "cols" | "cells", (() => Offer["commands"])[]>} */
-  offers = { rows: [], cols: [], cells: [] };
+  /** What features add to the parts of a selection's menu. @type {Record<"rows" | "cells", (() => Offer["commands"])[]>} */
+  offers = { rows: [], cells: [] };
   /** What a selection lies in, such as a clade or a gene. @type {(() => Promise<Offer | undefined> | Offer | undefined)[]} */
   surroundings = [];
   /** For the list of commands, those that are no control of the toolbar or the side panel. @type {(() => Offer | Offer[])[]} */

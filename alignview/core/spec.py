@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from alignview.core.errors import AlignviewError, quoted
+from alignview.core.spans import Span
 
 Warn = Callable[[str], None]
 LONGEST_LIST = 1_000_000
@@ -91,6 +92,11 @@ class Part:
         if type(value := self.get(key)) is not int or not 0 <= value < limit:
             raise self.fault(key, f"must be a whole number from 0 to {limit - 1}")
         return value
+
+    def span(self, axis: str, limit: int) -> Span:
+        """From `row_start` and `row_end`, or `col_start` and `col_end`. The end is clamped."""
+        start, end = self.index(f"{axis}_start", limit), self.index(f"{axis}_end", 10**15)
+        return Span.requested(axis, start, end, limit)
 
     def number(self, key: str, low: float = -1e300, high: float = 1e300) -> float:
         if type(value := self.get(key)) not in (int, float) or not low <= value <= high:

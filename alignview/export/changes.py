@@ -163,7 +163,6 @@ def write(block: Block) -> Output:
         sizes, order = fields.sizes(rows) + 1, np.argsort(stored)
         for part, texts in lines(stored[order]):
             sizes[order[np.searchsorted(stored[order], part)]] += list(map(len, texts))
-        body = sizing.total(sizes, len(block.box.rows))
-        return None if body is None else body + len(tsv([each] for each in headings))
+        return sizing.total(sizes, len(block.box.rows), len(tsv([each] for each in headings)))
 
     return Output(pieces(), size)

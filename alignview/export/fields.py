@@ -103,7 +103,10 @@ def write(block: Block) -> Output:
 
     def size() -> float | None:
         rows = block.box.rows
-        body = sizing.total(fields.sizes(sizing.spread(rows)), len(rows))
-        return None if body is None else body + len(tsv([heading] for heading in headings))
+        return sizing.total(
+            fields.sizes(sizing.spread(rows)),
+            len(rows),
+            len(tsv([heading] for heading in headings)),
+        )
 
     return Output(pieces(), size)

@@ -60,8 +60,7 @@ def _size(comparison: Comparison, guide: Cells, headers: Headers) -> float | Non
     listed = departures(cells, guide)
     entries = _entries(listed, Span(0, len(guide)), _stretching(block))
     sizes = np.bincount(listed.lines, list(map(len, entries.tolist())), len(rows))
-    body = sizing.total(sizes + sizing.lengths(headers.of(rows)) + 2, len(block.box.rows))
-    return None if body is None else head + body
+    return sizing.total(sizes + sizing.lengths(headers.of(rows)) + 2, len(block.box.rows), head)
 
 
 def _stretching(block: Block) -> bytes:

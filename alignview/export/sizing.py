@@ -35,11 +35,11 @@ def spread(span: Span, count: int = MOST_ROWS) -> Array:
     return np.random.default_rng(0).integers(edges[:-1], edges[1:])
 
 
-def total(sizes: Array, count: int) -> float | None:
-    """The sum over `count` things from a sample of them, unless that varies too much."""
+def total(sizes: Array, count: int, besides: int = 0) -> float | None:
+    """`besides`, and the sum over `count` things from a sample, unless that varies too much."""
     mean, unseen = float(np.mean(sizes)), max(0.0, 1 - len(sizes) / count)
     error = float(np.std(sizes)) * (unseen / len(sizes)) ** 0.5
-    return mean * count if error <= MOST_ERROR * mean else None
+    return besides + mean * count if error <= MOST_ERROR * mean else None
 
 
 def lengths(texts: list[str]) -> Array:

@@ -117,8 +117,7 @@ class _Stockholm:
             ((_, lines),) = self._markup(rows := Span(row, row + 1))
             fitting = sum(len(values) == store.shape[1] for values in lines.values())
             sizes.append(sum(map(len, self._facts(rows))) + (1 + fitting) * line)
-        body = sizing.total(np.array(sizes), len(box.rows))
-        return None if body is None else head + body + len(self._tracks) * line
+        return sizing.total(np.array(sizes), len(box.rows), head + len(self._tracks) * line)
 
     def _head(self) -> Iterator[bytes]:
         yield b"# STOCKHOLM 1.0"

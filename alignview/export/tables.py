@@ -63,8 +63,7 @@ def stats_size(matrix: Matrix, cols: Span, correction: bool) -> float | None:
         part = Span(start, min(cols.end, start + sizing.WINDOW))
         head, lines = stats_table(matrix, part, correction)
         sizes.append(len(lines))
-    body = sizing.total(np.array(sizes), every)
-    return None if body is None else len(head) + body
+    return sizing.total(np.array(sizes), every, len(head))
 
 
 def names_for_table(matrix: Matrix, rows: Array) -> list[str]:

@@ -35,10 +35,9 @@ def attachments_used(spec: dict[str, Any]) -> list[str]:
 
 
 def _columns_in(store: Store, part: Part) -> Span:
-    width = store.shape[1]
-    start, end = part.index("col_start", width), part.index("col_end", 10**15)
+    span = part.span("col", store.shape[1])
     part.done()
-    return Span.requested("col", start, end, width)
+    return span
 
 
 class Plan:

@@ -24,3 +24,7 @@ export const hint = (text) => text && el("p", { class: "hint" }, text);
 
 /** What to do next, which a figure leaves out. @param {Child} text */
 export const advice = (text) => text && el("p", { class: "hint advice" }, text);
+
+/** @param {string} title @param {Child[]} content */
+export const titled = (title, content) =>
+  el("div", { class: "legend" }, el("strong", {}, title), ...content);

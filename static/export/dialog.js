@@ -3,6 +3,7 @@
 import { messageOf, pause } from "../client/api.js";
 import { checkbox, el, field, fill, form, say, select, showDialog } from "../core/dom.js";
 import { counted, fileSize, whole } from "../core/numbers.js";
+import { hint } from "../core/swatches.js";
 import { referenceRow } from "../stage/numbering.js";
 import { download, save } from "./download.js";
 import { pixelsAt, pngFile, svgFile } from "./figure/png.js";
@@ -145,9 +146,7 @@ export function showExport(bench, preset = {}) {
     field("Columns a block", wrap),
     field("Only differences", differences),
     field("The logo alone", logoOnly),
-    el(
-      "p",
-      { class: "hint" },
+    hint(
       "This draws letters under a logo. For the tree, fields, genes and translation too, save what is on screen as SVG or PNG.",
     ),
   );

@@ -2,6 +2,7 @@
 
 import { el, say } from "../core/dom.js";
 import { whole } from "../core/numbers.js";
+import { GAPS } from "../stage/look.js";
 import { readFrame } from "../tiles/frames.js";
 
 /**
@@ -22,7 +23,7 @@ export function residueNumbers(viewer) {
   return ({ row, col }, { tiles, layout, detail }) => {
     clearTimeout(timer);
     const label = detail.cells && row >= 0 && col >= 0 && tiles.label(row);
-    if (!label || "-.~".includes(tiles.residue(row, col) ?? "-")) return false;
+    if (!label || GAPS.includes(tiles.residue(row, col) ?? "-")) return false;
     const layer = `numbers/${label.tile.rows[label.at] + 1}/0`;
     const width = tiles.extent(layer)[1];
     const route = `/tiles/${layer}/0/${Math.floor(col / width)}`;

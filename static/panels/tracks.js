@@ -1,6 +1,7 @@
 /** Which tracks show, and what their colours mean. */
 
 import { button, checkbox, el, field, fill, section } from "../core/dom.js";
+import { hint, titled } from "../core/swatches.js";
 import { choicesIn, choose, idOf } from "../stage/room.js";
 
 /**
@@ -41,17 +42,16 @@ export function trackControls(stage) {
     reset.hidden = !choices.size;
     for (const [track, box] of boxes) box.checked = choices.get(idOf(track)) !== "hidden";
   });
-  const hint =
+  const how =
     "To resize a track, drag the edge of its label or gutter. Right-click it to collapse it.";
-  return section("Tracks", list, reset, el("p", { class: "hint" }, hint));
+  return section("Tracks", list, reset, hint(how));
 }
 
 /** @param {Scene} scene @param {Track[]} tracks */
 export const legendsOf = (scene, tracks) =>
   tracks.flatMap((track) => {
     const content = track.legend?.(scene).filter(Boolean) ?? [];
-    const title = el("strong", {}, track.name);
-    return content.length ? [el("div", { class: "legend" }, title, ...content)] : [];
+    return content.length ? [titled(track.name, content)] : [];
   });
 
 /** @param {Stage} stage @param {(track: Track) => boolean} explained Whether it has its key elsewhere. */

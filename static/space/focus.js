@@ -3,6 +3,7 @@
 import { pinnedRows } from "../attachments/reference.js";
 import { button, checkbox, el, field, section } from "../core/dom.js";
 import { counted } from "../core/numbers.js";
+import { hint } from "../core/swatches.js";
 import { chip } from "../views/views.js";
 import { identityText } from "../views/wording.js";
 
@@ -53,11 +54,7 @@ export class Focus {
         "Focus",
         field("Narrow to relatives as I zoom in", this.#on),
         field("Radius, rows", this.#radius),
-        el(
-          "p",
-          { class: "hint" },
-          "Relatives of so many rows above and below the centre are kept.",
-        ),
+        hint("Relatives of so many rows above and below the centre are kept."),
         useSelection,
       ),
     );

@@ -2,7 +2,7 @@
 
 import { iconButton } from "../core/dom.js";
 import { whenOpened } from "../panels/opening.js";
-import { rowLevel } from "../views/marks.js";
+import { marksLayer } from "../views/marks.js";
 import { brushesOf, brushTrack } from "./brushes.js";
 
 /** @import { Workbench } from "../workbench.js" */
@@ -14,9 +14,7 @@ export function installSpace(bench) {
   const toggle = () => state.set({ space: state.get("space") ? "" : "1" });
   const opener = iconButton("space", "Sequence space", toggle, "S");
   shortcuts.push({ shown: "S", does: "Open or close sequence space", keys: ["s"], run: toggle });
-  stage.scene.needs.push(() =>
-    brushesOf(stage.scene).map((id) => `marks/${id}/${rowLevel(stage.scene)}`),
-  );
+  stage.scene.needs.push(() => brushesOf(stage.scene).map((id) => marksLayer(stage.scene, id)));
   viewer.addEventListener("restyle", () => {
     if (brushesOf(stage.scene).length > 0 !== slots.brushes.length > 0) {
       slots.brushes = slots.brushes.length ? [] : [brushTrack];

@@ -9,7 +9,7 @@ import { blend, css, pixel, ramp } from "../core/colour.js";
 
 /** How each byte is drawn in one column. @typedef {{ fills: Int32Array, inks: Int32Array, glyphs: Uint8Array }} Palette */
 
-const GAPS = "-.~";
+export const GAPS = "-.~";
 
 /** The schemes that suit an alignment, its default first. @param {Layout} layout */
 export function schemesFor(layout) {

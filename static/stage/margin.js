@@ -33,8 +33,6 @@ import { Surface } from "./surface.js";
 const KEY_STEP = 12;
 
 export class Margin {
-  /** All that there are, shown or not. @type {Track[]} */
-  tracks = [];
   /** Of those that show, in order. @type {Map<Track, number>} */
   sizes = new Map();
   /** Its whole height or width. */
@@ -59,9 +57,13 @@ export class Margin {
     this.element = el("div", { class: along === "cols" ? "head" : "gutter" });
   }
 
+  /** All that there are, shown or not. */
+  get tracks() {
+    return [...this.lanes.keys()];
+  }
+
   /** @param {Track[]} tracks */
   take(tracks) {
-    this.tracks = tracks;
     this.lanes = new Map(
       tracks.map((track) => [track, this.lanes.get(track) ?? this.#lane(track)]),
     );

@@ -61,13 +61,17 @@ export function numbersAt(scene, col) {
 export function seams(scene) {
   if (!hidesColumns(scene)) return [];
   const step = 4 ** scene.detail.level[1];
+  const layer = String(numbersLayer(scene));
+  const width = scene.tiles.extent(layer)[1];
   const [start, end] = scene.camera.cols.between();
   const found = [];
-  let col = start - (start % step);
-  for (let last = numbersAt(scene, col)?.[0]; col + step < end; ) {
-    col += step;
-    const number = numbersAt(scene, col)?.[0];
-    if (last && number && number - last > step) found.push(col);
+  /** @type {Grid | undefined} */
+  let tile;
+  // Every frame asks about each block, so a tile is looked up once.
+  for (let col = start - (start % step), last = 0; col < end; col += step) {
+    if (!tile || col % width === 0) tile = scene.tiles.get(layer, 0, Math.floor(col / width));
+    const number = tile?.values[(col % width) / step] ?? 0;
+    if (last && number - last > step) found.push(col);
     last = number;
   }
   return found;

@@ -1,5 +1,6 @@
 /** Lays out the cells and the tracks around them, and paints them together in each frame. */
 
+import { randomId } from "../client/uploads.js";
 import { el } from "../core/dom.js";
 import { Demand, REST_MS } from "./demand.js";
 import { Flight } from "./flight.js";
@@ -56,7 +57,7 @@ export class Stage extends EventTarget {
     this.above = new Margin("cols", scene, () => this.arrange());
     this.beside = new Margin("rows", scene, () => this.arrange());
     this.margins = [this.above, this.beside];
-    const id = `alignview-cells-${Math.random().toString(36).slice(2)}`;
+    const id = `alignview-cells-${randomId()}`;
     const about = {
       id,
       class: "cells",

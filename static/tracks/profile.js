@@ -7,7 +7,7 @@ import { boxOf } from "../stage/camera.js";
 /** @typedef {(start: number, end: number, mean: number, most: number, occupancy: number) => void} Visit */
 
 /** @param {number} level @param {string} group */
-export const profileLayer = (level, group) =>
+export const profileLayer = (level, group = "") =>
   group ? `group_profile/${group}/${level}` : `profile/${level}`;
 
 /** @param {string} group */

@@ -5,7 +5,7 @@ import { hint } from "../core/swatches.js";
 import { boxOf } from "../stage/camera.js";
 import { levelFor } from "../stage/detail.js";
 import { Bars } from "./bars.js";
-import { eachBlock } from "./profile.js";
+import { eachBlock, profileLayer } from "./profile.js";
 
 /**
  * @import { Track } from "../stage/margin.js"
@@ -67,7 +67,7 @@ export class Strip {
     } = scene;
     const { width, height } = pen.canvas;
     const level = levelFor(cols.length / cols.count, layout.top_level[1]);
-    const region = { ...boxOf([0, 1], [0, cols.count]), layers: [`profile/${level}`] };
+    const region = { ...boxOf([0, 1], [0, cols.count]), layers: [profileLayer(level)] };
     this.#stage.stand("strip", region);
     const inputs = [tiles, look, width, height, tiles.covers(region.layers[0], region)];
     if (inputs.some((input, index) => input !== this.#drawn?.inputs[index])) {

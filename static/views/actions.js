@@ -5,6 +5,7 @@ import { button, el, fill } from "../core/dom.js";
 import { counted, whole } from "../core/numbers.js";
 import { complement } from "../core/ranges.js";
 import { showMenu } from "../panels/menu.js";
+import { GAPS } from "../stage/look.js";
 import { columnNumber } from "../stage/numbering.js";
 import { compareSides } from "./comparing.js";
 
@@ -126,11 +127,10 @@ export function selectionOffers(bench) {
           run: () => views.change({ sort: [{ by: "residue", column }] }),
         },
         residue && {
-          title: `Keep rows with ${"-.~".includes(residue) ? "a gap" : residue.toUpperCase()} here`,
+          title: `Keep rows with ${GAPS.includes(residue) ? "a gap" : residue.toUpperCase()} here`,
           run: () => views.keep({ by: "residue", column, in: residue }),
         },
         ...columnCommands(bench),
-        ...added("cols"),
       ],
     },
     {

@@ -2,6 +2,7 @@
 
 import { boxOf } from "../stage/camera.js";
 import { outline, rectOf } from "../stage/overlays.js";
+import { ruler } from "../tracks/ruler.js";
 import { fillMarked } from "./marks.js";
 
 /**
@@ -11,7 +12,7 @@ import { fillMarked } from "./marks.js";
  */
 
 /** @param {Workbench} bench */
-export function installHighlight({ stage, selection, names, ruler }) {
+export function installHighlight({ stage, selection, names }) {
   const { scene } = stage;
   /** @type {(ranges: Ranges, axis: "rows" | "cols") => Ranges} */
   const onScreen = (ranges, axis) => {

@@ -5,6 +5,7 @@ import { clamp } from "../core/numbers.js";
 import { merged, without } from "../core/ranges.js";
 import { CLICK_SLOP } from "../stage/input.js";
 import { ARROWS } from "../stage/keys.js";
+import { ruler } from "../tracks/ruler.js";
 import { copySelection } from "./actions.js";
 
 /**
@@ -96,7 +97,7 @@ export function installSelecting(bench) {
     const track =
       onCanvas && (stage.above.trackAt(down.target) ?? stage.beside.trackAt(down.target));
     /** @type {Shape} */
-    let pressed = track === bench.names ? "rows" : track === bench.ruler ? "columns" : "block";
+    let pressed = track === bench.names ? "rows" : track === ruler ? "columns" : "block";
     if (inCells && adding) pressed = selection.someCols && !selection.someRows ? "columns" : "rows";
     if (pressed === "block" && !(inCells && down.shiftKey)) return null;
     down.preventDefault();

@@ -95,8 +95,10 @@ export class Selection extends EventTarget {
   take(rows, cols, settled = true) {
     const some = rows.length > 0 && cols.length > 0;
     [this.rows, this.cols, this.chosen] = some ? [rows, cols, ""] : [[], [], ""];
-    this.dispatchEvent(new Event("show"));
-    if (!settled) return;
+    if (!settled) {
+      this.dispatchEvent(new Event("show"));
+      return;
+    }
     this.#bench.viewer.state.note({
       select: some ? [rows, cols].map(spelt).join() : "",
       chosen: "",

@@ -11,6 +11,7 @@ import {
   select,
   setChoices,
 } from "../core/dom.js";
+import { hint } from "../core/swatches.js";
 import { columnNumber, referenceOf, referenceRow } from "../stage/numbering.js";
 import { leastInput, leastProportion } from "./least.js";
 import { BINS } from "./wording.js";
@@ -93,9 +94,9 @@ function filterForm(bench) {
   const tests = el("div", { class: "stack" });
   /** @type {() => Partial<Rule>} */
   let test = () => ({});
-  /** @type {(label: string, read: (text: string) => Partial<Rule>, hint: string) => void} */
-  const typed = (label, read, hint) => {
-    const input = el("input", { required: true, placeholder: hint });
+  /** @type {(label: string, read: (text: string) => Partial<Rule>, placeholder: string) => void} */
+  const typed = (label, read, placeholder) => {
+    const input = el("input", { required: true, placeholder });
     fill(tests, field(label, input));
     test = () => read(input.value.trim());
   };
@@ -209,7 +210,7 @@ export function installViewTab(bench) {
         "%",
       ),
       field("Where the reference has a gap", inserted),
-      el("p", { class: "hint" }, "Or select columns on the ruler, and right-click them."),
+      hint("Or select columns on the ruler, and right-click them."),
     ),
   );
 

@@ -8,7 +8,6 @@ from flask import Blueprint
 
 from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError
-from alignview.core.spans import Span
 from alignview.rulebook import RULEBOOK
 from alignview.sequences.reference import Numbered
 from alignview.server.declaring import ALIGNMENT, From, route
@@ -67,12 +66,8 @@ def select(matrix: Shown, part: Body) -> Selection:
     """Name a set of rows, from ranges, a polygon or other selections."""
     store, count = matrix.base, matrix.shape[0]
     chosen = np.zeros(count, bool)
-    for span in part.parts("ranges", 100_000):
-        chosen[
-            Span.requested(
-                "row", span.index("row_start", count), span.index("row_end", 10**15), count
-            ).slice
-        ] = True
+    for each in part.parts("ranges", 100_000):
+        chosen[each.span("row", count).slice] = True
     everyone = matrix.store_rows(np.arange(count))
     if part.has("polygon"):
         chosen |= lassoed(store, part)[everyone]

@@ -5,13 +5,13 @@ import { hex, tag } from "./markup.js";
 /** More rectangles than this would stall an editor, so the picture is embedded as it is. */
 const MOST_RECTANGLES = 40_000;
 
-/** @param {ImageData} image @param {number} x @param {number} y */
-export function embedded(image, x = 0, y = 0) {
+/** @param {ImageData} image */
+export function embedded(image) {
   const { width, height } = image;
   const canvas = Object.assign(document.createElement("canvas"), { width, height });
   canvas.getContext("2d")?.putImageData(image, 0, 0);
   const sharp = { "image-rendering": "optimizeSpeed", style: "image-rendering:pixelated" };
-  return tag("image", { x, y, width, height, ...sharp, "xlink:href": canvas.toDataURL() });
+  return tag("image", { width, height, ...sharp, "xlink:href": canvas.toDataURL() });
 }
 
 /**

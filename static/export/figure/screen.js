@@ -1,7 +1,7 @@
 /** What is on screen as a figure, drawn by the screen's own painters, with its keys below. */
 
 import { el } from "../../core/dom.js";
-import { hint } from "../../core/swatches.js";
+import { hint, titled } from "../../core/swatches.js";
 import { keyOf } from "../../panels/legend.js";
 import { legendsOf } from "../../panels/tracks.js";
 import { copied } from "./elements.js";
@@ -24,9 +24,6 @@ function keysOf({ viewer, stage, views }, tracks, top, width) {
   const chips = Array.from(views.element.querySelectorAll(".chip"), (chip) =>
     hint(chip.textContent),
   );
-  /** @type {(title: string, content: import("../../core/dom.js").Child[]) => HTMLElement} */
-  const titled = (title, content) =>
-    el("div", { class: "legend" }, el("strong", {}, title), ...content);
   const sheet = el(
     "div",
     { class: "sheet", inert: true, style: { width: `${width}px` } },
