@@ -22,6 +22,7 @@ from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, Cells, ColumnStats, consensus_of
 from alignview.core.spans import Box, Span
 from alignview.core.spec import canonical
+from alignview.edits import editing
 from alignview.mutations import amino_acids, comparison, row_changes, table
 from alignview.mutations.codons import of_feature, of_frame
 from alignview.mutations.queries.prevalence import prevalence
@@ -212,6 +213,13 @@ class Alignment:
         view = making.make_view(RULEBOOK, self._store, {**(spec or {}), **parts}, said.append)
         self._warn(said)
         return Alignment(view, self._library)
+
+    def edit(self, edits: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> "Alignment":
+        """Another alignment, from a list of edits or a saved history. This one stays as it is."""
+        said: list[str] = []
+        edited, known = editing.edit(self._matrix, edits, said.append), self._store.warnings
+        self._warn([*said, *(text for text in edited.warnings if text not in known)])
+        return Alignment(edited, self._library)
 
     def search(
         self,

@@ -8,6 +8,7 @@ from typing import Any
 
 from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
+from alignview.edits.edited import Edited
 from alignview.library.folder import ID, Library
 from alignview.library.links import link
 from alignview.notebook.hosts import in_notebook
@@ -31,7 +32,10 @@ def show(matrix: Matrix, library: Library | None, height: int) -> Any:
     if isinstance(path, Path) and path.parent == library.root and ID.fullmatch(path.stem):
         alignment_id = path.stem
     else:
-        alignment_id = link(library, matrix.base, ReadOptions()).id
+        alignment_id = link(library, matrix.base.original, ReadOptions()).id
+    if isinstance(matrix.base, Edited):
+        alignment_id = library.histories.save(alignment_id, matrix.base).id
+        library.histories.show(alignment_id)
     fragment = f"row=1&col=1&view={save_view(matrix)}" if isinstance(matrix, View) else ""
     if not in_notebook():
         url = _server(str(library.root)).url(f"a/{alignment_id}") + (fragment and f"#{fragment}")

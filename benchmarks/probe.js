@@ -141,7 +141,35 @@
     return performance.now() - began;
   }
 
+  /** Select a cell, and give its residue. */
+  function select([row, col]) {
+    const { bench } = document.getElementById("app").screen;
+    bench.selection.take([[row, row + 1]], [[col, col + 1]]);
+    stage().cells.focus();
+    return stage().scene.tiles.residue(row, col);
+  }
+
+  /** Time the next key, until the end of a frame with all of the new version's cells and logo. */
+  function awaitEdit() {
+    const { id } = stage().scene.layout;
+    const over = new AbortController();
+    let began = 0;
+    const note = (event) => {
+      began = event.timeStamp;
+    };
+    addEventListener("keydown", note, { capture: true, signal: over.signal });
+    probe.edited = new Promise((done) => {
+      const check = () => {
+        if (!stage().complete || stage().scene.layout.id === id) return;
+        over.abort();
+        done(performance.now() - began);
+      };
+      stage().addEventListener("frame", check, { signal: over.signal });
+    });
+  }
+
   const probe = { wholeOverview, complete, drive, record, scroll, jump, zoomStep, zoom, stage };
+  Object.assign(probe, { select, awaitEdit });
   probe.firstResidues = location.protocol === "about:" ? null : firstResidues();
   window.probe = probe;
 })();

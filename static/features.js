@@ -5,6 +5,7 @@ import { installReference } from "./attachments/reference.js";
 import { showAttachments } from "./attachments/showing.js";
 import { fieldControls } from "./attachments/tables/fields.js";
 import { treeControls } from "./attachments/trees/tree.js";
+import { installEditing } from "./edits/launcher.js";
 import { installExport } from "./export/launcher.js";
 import { AnswerBar } from "./mutations/answer.js";
 import { completing } from "./mutations/completion.js";
@@ -48,4 +49,5 @@ export function installFeatures(bench) {
   installExport(bench);
   installSpace(bench);
   installMutations(bench);
+  installEditing(bench);
 }

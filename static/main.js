@@ -29,6 +29,10 @@ const host = {
   readOnly: start.read_only,
   base,
   loadModule: async (path) => (await import(base + path)).default,
+  readdress(id) {
+    shownPath = `${base}/a/${id}`;
+    pageAddress.write(location.hash.slice(1), false, shownPath);
+  },
   go(path) {
     history.pushState(null, "", base + path);
     route();

@@ -85,6 +85,11 @@ export const widget = {
         },
         watch() {},
       },
+      readdress(id) {
+        model.send({ type: "alignment", alignment: id });
+        model.set("_alignment", id);
+        model.save_changes();
+      },
       async loadModule(path) {
         const text = await (await backend.fetch(path)).text();
         return (await import(URL.createObjectURL(new Blob([text], { type: "text/javascript" }))))

@@ -22,6 +22,7 @@
  * @property {boolean} readOnly
  * @property {string} base
  * @property {(path: string) => Promise<any>} loadModule
+ * @property {(id: string) => void} readdress The viewer now shows this version of its alignment.
  * @property {(path: string) => void} [go] Absent where there is no library to go to.
  */
 
@@ -48,6 +49,7 @@
  * @property {string | null} [source]
  * @property {boolean} [linked]
  * @property {string | null} [superseded_by]
+ * @property {string} [last_edit]
  * @property {string} [error]
  */
 
@@ -67,6 +69,8 @@
 /** @typedef {{ name: string, type: string, distinct: number, ends?: string[], common?: [string, number][] }} FieldAbout */
 
 /** @typedef {{ index: number, name: string, type: string, protein: boolean, aliases?: string[], reverse?: boolean, strands?: string, lane: number, col_start: number, col_end: number, segments: number[][] }} Feature */
+
+/** The version that undo or redo leads to. @typedef {{ to: string, title: string } | null} Move */
 
 /**
  * @typedef {object} Layout
@@ -92,6 +96,8 @@
  * @property {[number, number]} top_level
  * @property {number} marked_level The coarsest at which rows' changes are marked singly.
  * @property {number} start_column Where most rows begin to have residues.
+ * @property {{ undo: Move, redo: Move, marked: boolean, rows: string, columns: string, features: string }} edits The last three differ whenever those are numbered otherwise.
+ * @property {{ coding: boolean } | null} unaligned
  * @property {string[]} tracks
  * @property {boolean} has_insertions
  * @property {string[]} warnings

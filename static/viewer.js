@@ -15,6 +15,7 @@ import { Look } from "./stage/look.js";
 import { Stage } from "./stage/stage.js";
 import { Tiles } from "./tiles/cache.js";
 import { Feed } from "./tiles/feed.js";
+import { frameIn } from "./tiles/frames.js";
 import { Workbench } from "./workbench.js";
 
 /** @import { Description, Host, Layout } from "./types.js" */
@@ -34,7 +35,9 @@ export class Viewer extends EventTarget {
   bench = null;
   #loading = new AbortController();
   #viewAsked = "";
-  #warned = new Set();
+  /** @type {string[]} */
+  #warned = [];
+  #offered = "";
   /** Settles when the last layout asked for is shown. */
   loaded = Promise.resolve();
 
@@ -183,22 +186,48 @@ export class Viewer extends EventTarget {
     }
   }
 
-  /** @param {Layout} layout */
-  #show(layout) {
+  /**
+   * Turn into another version of the alignment, in the same place.
+   * @param {Layout} layout With the screen's tiles.
+   * @param {Record<string, string>} changes To the URL's settings.
+   */
+  async become({ first_tiles = [], ...layout }, changes) {
+    const tiles = new Tiles(layout);
+    await Promise.all(
+      first_tiles.map(frameIn).map(async ({ key, decode }) => {
+        const { value, bytes } = await decode();
+        tiles.put(key, value, bytes);
+      }),
+    );
+    if (this.signal.aborted) return;
+    this.#loading.abort();
+    this.id = layout.id;
+    this.api.path = this.host.api.of(layout.id).path;
+    this.host.readdress(layout.id);
+    this.#viewAsked = layout.view?.id ?? "";
+    if (Object.keys(changes).length) this.state.note(changes);
+    this.#show(layout, tiles);
+  }
+
+  /** @param {Layout} layout @param {Tiles} [held] */
+  #show(layout, held) {
     this.#connection(true);
     if (layout.revision === this.stage?.scene.layout.revision) return this.#restyle();
-    const tiles = new Tiles(layout);
+    const tiles = held ?? new Tiles(layout);
     const look = new Look(this.host.theme, layout, this.state.get("colours"));
     const fresh = { layout, tiles, look, hover: null };
     this.stage?.demand.feed?.close();
     // First, so that the socket opens while the page is built.
-    const feed = new Feed(this.api, { revision: layout.revision, view: layout.view?.id }, tiles, {
+    const query = { revision: layout.revision, view: layout.view?.id };
+    /** @type {import("./tiles/feed.js").Listener} */
+    const listener = {
       tile: (key) => this.stage?.arrived(key),
       progress: () => this.stage?.request(),
       connection: (connected) => this.#connection(connected),
       changed: () => this.load(),
       error: (message) => this.notices.show("stream", "error", message),
-    });
+    };
+    const feed = new Feed(this.host.api.of(this.id), query, tiles, listener, Boolean(held));
     this.stage ??= new Stage(
       {
         ...fresh,
@@ -215,6 +244,7 @@ export class Viewer extends EventTarget {
     Object.assign(stage.scene, fresh);
     stage.scene.camera.rows.count = layout.rows;
     stage.scene.camera.cols.count = layout.columns;
+    for (const axis of held ? stage.scene.camera.axes : []) axis.moveTo(axis.start);
     stage.standing.clear();
     stage.raster.overview.forget();
     stage.hold();
@@ -222,10 +252,11 @@ export class Viewer extends EventTarget {
     this.bench ??= new Workbench(this, stage);
     this.toolbar.entitle(layout.name);
     if (this.host.go) document.title = `${layout.name} – alignview`;
-    for (const warning of layout.warnings) {
-      if (!this.#warned.has(warning)) this.notices.show(warning, "warning", warning);
-      this.#warned.add(warning);
-    }
+    for (const warning of this.#warned)
+      if (!layout.warnings.includes(warning)) this.notices.clear(warning);
+    for (const warning of layout.warnings)
+      if (!this.#warned.includes(warning)) this.notices.show(warning, "warning", warning);
+    this.#warned = layout.warnings;
     if (layout.superseded_by) this.#offerNewer(layout.superseded_by);
     this.dispatchEvent(new Event("layout"));
     this.#restyle();
@@ -234,8 +265,8 @@ export class Viewer extends EventTarget {
   /** @param {string} id */
   #offerNewer(id) {
     const { go } = this.host;
-    if (this.#warned.has(id)) return;
-    this.#warned.add(id);
+    if (this.#offered === id) return;
+    this.#offered = id;
     this.notices.show(
       "superseded",
       "note",

@@ -45,8 +45,8 @@ export class Workbench {
     brushes: [],
     right: [],
   };
-  /** What features add to the parts of a selection's menu. @type {Record<"rows" | "cells", (() => Offer["commands"])[]>} */
-  offers = { rows: [], cells: [] };
+  /** What features add to the parts of a selection's menu. @type {Record<"edits" | "rows" | "cells", (() => Offer["commands"])[]>} */
+  offers = { edits: [], rows: [], cells: [] };
   /** What a selection lies in, such as a clade or a gene. @type {(() => Promise<Offer | undefined> | Offer | undefined)[]} */
   surroundings = [];
   /** For the list of commands, those that are no control of the toolbar or the side panel. @type {(() => Offer | Offer[])[]} */

@@ -13,7 +13,7 @@ main.js notebook.js
 viewer.js
 workbench.js
 features.js
-library search mutations space
+edits library search mutations space
 export
 attachments
 views

@@ -91,6 +91,13 @@ def carry_over(versions: Mapping[str, Earlier], new: Store) -> Carried:
     return carried
 
 
+def copy_over(old: Store, new: Store) -> None:
+    """For a store that was written from another, and has its rows and columns."""
+    for kind in old.sidecar.kinds():
+        if pack := old.sidecar.read(kind):
+            new.sidecar.write(kind, pack)
+
+
 def carry_over_replaced(old: Earlier, new: Store) -> list[str]:
     """For a store that took another's place, so that the other's links are gone. Gives warnings."""
     carried = carry_over(dict.fromkeys(ATTACHMENTS, old), new)

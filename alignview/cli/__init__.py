@@ -8,13 +8,13 @@ from pathlib import Path
 
 import click
 
-from alignview.cli import files, library, mutations, questions, serve
+from alignview.cli import align, files, library, mutations, questions, serve
 from alignview.cli.terminal import say
 from alignview.core.errors import AlignviewError
 from alignview.runtime.files import raise_open_limit
 
 #: A file of such a name could be opened before the command existed, and so still can.
-_LATER_COMMANDS = ("library", "mutations")
+_LATER_COMMANDS = ("library", "mutations", "align")
 
 
 class _ServeByDefault(click.Group):
@@ -43,6 +43,7 @@ for command in (
     questions.export,
     questions.search,
     mutations.mutations,
+    align.align,
 ):
     commands.add_command(command)
 

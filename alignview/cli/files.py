@@ -9,9 +9,9 @@ import click
 
 from alignview.cli import parameters
 from alignview.cli.parameters import Attachments
-from alignview.cli.sources import attach_all, check_readable, opened
+from alignview.cli.sources import attach_all, check_readable, edited, given_json, opened
 from alignview.cli.terminal import progress_bar, say, warn
-from alignview.core.errors import printable
+from alignview.core.errors import AlignviewError, printable
 from alignview.core.options import ReadOptions
 from alignview.runtime.folders import default_data_dir
 
@@ -20,11 +20,17 @@ from alignview.runtime.folders import default_data_dir
 @click.argument("file")
 @click.option("-o", "--output", required=True, metavar="STORE.h5", help="The store.")
 @click.option("--force", is_flag=True, help="Replace the store if it exists.")
+@parameters.edits
 @parameters.reading()
 @parameters.attaching
 @parameters.scheduler
 def import_(
-    file: str, output: str, force: bool, options: ReadOptions, attachments: Attachments
+    file: str,
+    output: str,
+    force: bool,
+    edits: str | None,
+    options: ReadOptions,
+    attachments: Attachments,
 ) -> None:
     """Import FILE into a store. A FILE of - is standard input."""
     from alignview.cli.output import local, refuse_same_file
@@ -42,8 +48,18 @@ def import_(
     path = None if file == "-" else locate(file)
     options = for_file(options, path, attachments.files.get("reference"))
     with explained(str(locate(file))), own_processes(), ExitStack() as stack:
-        piped = Source("standard input", sys.stdin.buffer) if file == "-" else None
-        source = piped or stack.enter_context(source_at(locate(file)))
+        if edits is not None:
+            if path is None:
+                raise AlignviewError("--edits needs a FILE, and cannot read standard input.")
+            asked = given_json(edits, "--edits")
+            # What is attached is for the file, and follows the edits into the store.
+            changed = edited(opened(file, options, None, attachments).store, asked)
+            source, attachments = Source(changed.name, changed), Attachments({}, {})
+            options = ReadOptions()
+        elif path is None:
+            source = Source("standard input", sys.stdin.buffer)
+        else:
+            source = stack.enter_context(source_at(path))
         listen = stack.enter_context(progress_bar(source.name))
         notes = import_to(source, target, options, force, listen)
     store = Store(target)

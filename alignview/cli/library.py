@@ -24,12 +24,14 @@ def _size(count: float) -> str:
 
 def _line(about: "Description") -> list[str]:
     ready, newer = about["status"] == "ready", about.get("superseded_by")
+    kind: str = "linked" if about.get("linked") else about["status"]
+    kind = f"edited from {about['edited_from']}" if "edited_from" in about else kind
     return [
         about["id"],
         printable(about["name"]),
         f"{about['rows']:,} x {about['columns']:,}" if ready else "",
-        _size(about["bytes"]) if ready else "",
-        f"superseded by {newer}" if newer else "linked" if about.get("linked") else about["status"],
+        _size(about["bytes"]) if "bytes" in about else "",
+        f"superseded by {newer}" if newer else kind,
         printable(about.get("source") or about.get("error") or ""),
     ]
 
@@ -64,7 +66,11 @@ def library(
         for about in listed.values()
         if about["id"] in ids or (remove_superseded and about.get("superseded_by"))
     ]
-    for about in going:
+    # An edited version goes before its original, which it needs.
+    for about in sorted(going, key=lambda about: "edited_from" not in about):
+        if about["id"] not in ids and folder.histories.listed(about["id"]):
+            say(f"Kept {about['id']}, {about['name']}, since it has been edited.")
+            continue
         folder.delete(about["id"])
         own = about.get("linked") or "bytes" not in about
         freed = "" if own else f", which frees {_size(about['bytes'])}"

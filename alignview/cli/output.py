@@ -1,5 +1,6 @@
 """Where results go: standard output, or a file that appears only when it is whole."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable
@@ -21,7 +22,8 @@ def local(output: str) -> Path:
 
 
 def refuse_same_file(source: str, target: Path | None) -> None:
-    if target and target.exists() and Path(source).exists() and target.samefile(source):
+    # Unlike Path.exists, this is false for JSON that is too long to be a path.
+    if target and target.exists() and os.path.exists(source) and target.samefile(source):  # noqa: PTH110
         raise AlignviewError(f"{target}: this is the file being read. Write to another.")
 
 

@@ -32,6 +32,9 @@ data_dir = click.option(
 )
 rows = click.option("--rows", metavar="1-50", help="Rows, from 1, both ends included.")
 cols = click.option("--cols", metavar="100-200", help="Columns, from 1, both ends included.")
+edits = click.option(
+    "--edits", metavar="JSON", help="Apply edits first: their JSON, or a file of that."
+)
 reference = click.option(
     "--reference",
     metavar="FILE|NAME",

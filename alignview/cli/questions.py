@@ -10,7 +10,7 @@ import click
 
 from alignview.cli import parameters
 from alignview.cli.parameters import Attachments, Command, Decorator
-from alignview.cli.sources import check_readable, opened, viewed
+from alignview.cli.sources import check_readable, edited, given_json, opened, viewed
 from alignview.cli.terminal import warn, watching
 from alignview.core.options import EXPORT_FORMATS, ExportOptions, ReadOptions
 from alignview.core.spans import Box
@@ -31,6 +31,7 @@ def on_a_view(format_flag: str = "--format") -> Decorator:
         def run(
             file: str,
             view: str | None,
+            edits: str | None,
             output: str | None,
             data_dir: Path | None,
             options: ReadOptions,
@@ -42,8 +43,11 @@ def on_a_view(format_flag: str = "--format") -> Decorator:
 
             target = local(output) if output else None
             refuse_same_file(file, target)
+            refuse_same_file(edits or "", target)
             check_readable(attachments.paths)
+            asked = None if edits is None else given_json(edits, "--edits")
             store = opened(file, options, data_dir, attachments).store
+            store = store if edits is None else edited(store, asked)
             large = store.size >= PROCESSES_FROM_CELLS * (30 if store.has_runs else 1)
             with own_processes() if large else nullcontext():
                 matrix = viewed(store, view)
@@ -55,6 +59,7 @@ def on_a_view(format_flag: str = "--format") -> Decorator:
     return parameters.stacked(
         click.argument("file"),
         click.option("--view", metavar="JSON", help="A view: its JSON, a file of that, or its id."),
+        parameters.edits,
         click.option("-o", "--output", metavar="OUT", help="Default: standard output."),
         parameters.data_dir,
         parameters.reading(format_flag),

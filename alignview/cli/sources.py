@@ -11,6 +11,7 @@ from alignview.core.errors import AlignviewError
 from alignview.core.options import ReadOptions
 
 if TYPE_CHECKING:
+    from alignview.edits.edited import Edited
     from alignview.library.folder import Library
     from alignview.opening import Opened
     from alignview.runtime.remote import Remote
@@ -53,6 +54,27 @@ def imported(
     return added.id, options
 
 
+def given_json(text: str, flag: str) -> object:
+    """From the text itself, or the file that it names."""
+    from alignview.runtime.files import explained
+
+    try:
+        with explained(flag):
+            return json.loads(text if text.lstrip()[:1] in "{[" else Path(text).read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise AlignviewError(f"{flag} must be JSON: {error}.") from None
+
+
+def edited(store: "Store", edits: object, label: str = "Editing") -> "Edited":
+    from alignview.edits.editing import edit
+
+    said: list[str] = []
+    with watching(label):
+        found = edit(store, edits, said.append)
+    warn(store.name, said + [text for text in found.warnings if text not in store.warnings])
+    return found
+
+
 def viewed(store: "Store", view: str | None, flag: str = "--view") -> "Matrix":
     """`view` is JSON, a file of it, or the id in a viewer's address."""
     from alignview.core.spec import ID
@@ -66,10 +88,7 @@ def viewed(store: "Store", view: str | None, flag: str = "--view") -> "Matrix":
         if ID.fullmatch(view):
             found = open_view(RULEBOOK, store, view)
         else:
-            try:
-                spec = json.loads(view if view.lstrip()[:1] in "{[" else Path(view).read_bytes())
-            except (ValueError, RecursionError) as error:
-                raise AlignviewError(f"{flag} must be JSON: {error}.") from None
+            spec = given_json(view, flag)
             found = make_view(RULEBOOK, store, spec, lambda text: warn(store.name, [text]))
     if not all(found.shape):
         raise AlignviewError("This view has no rows or no columns. Remove one of its filters.")

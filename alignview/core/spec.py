@@ -89,8 +89,11 @@ class Part:
         return value
 
     def index(self, key: str, limit: int) -> int:
-        if type(value := self.get(key)) is not int or not 0 <= value < limit:
-            raise self.fault(key, f"must be a whole number from 0 to {limit - 1}")
+        return self.whole(key, 0, limit - 1)
+
+    def whole(self, key: str, low: int, high: int) -> int:
+        if type(value := self.get(key)) is not int or not low <= value <= high:
+            raise self.fault(key, f"must be a whole number from {low} to {high}")
         return value
 
     def span(self, axis: str, limit: int) -> Span:

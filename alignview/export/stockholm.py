@@ -7,10 +7,11 @@ from itertools import islice
 
 import numpy as np
 
+from alignview.core import structure
 from alignview.core.errors import counted, quoted
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.spans import Span
-from alignview.export import sizing, structure
+from alignview.export import sizing
 from alignview.export.block import ROWS_AT_ONCE, Block, as_written
 from alignview.export.labels import Labels
 from alignview.export.sizing import Output

@@ -11,6 +11,8 @@ from alignview.runtime.limits import variable
 #: Padding past its limit is still allowed up to this many times the file's own residues.
 PADDING_RATIO = 4
 
+UNALIGNED = "The file may be unaligned."
+
 
 def checked(batches: Iterator[Rows | RunRows], reading: Reading) -> Iterator[Rows | RunRows]:
     limits, has = reading.limits, f"{reading.name}: the file has"
@@ -73,7 +75,7 @@ def checked(batches: Iterator[Rows | RunRows], reading: Reading) -> Iterator[Row
     if short := rows - longest_rows:
         reading.findings.warn(
             f"{counted(short, 'row')} of {rows:,} {'was' if short == 1 else 'were'} shorter than "
-            f"{counted(width, 'column')} and padded with gaps. The file may be unaligned."
+            f"{counted(width, 'column')} and padded with gaps. {UNALIGNED}"
         )
 
 

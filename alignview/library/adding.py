@@ -10,7 +10,7 @@ from alignview.core.errors import AlignviewError, BusyError, CancelledError, Sto
 from alignview.core.options import ReadOptions
 from alignview.formats.archives import peek
 from alignview.library.folder import Library
-from alignview.library.importer import Import, Listener, Progress, Source
+from alignview.library.importer import Import, Listener, Progress, Source, keep_attachments
 from alignview.library.jobs import OwnJob, live_jobs
 from alignview.library.origins import Origin
 from alignview.library.references import attach_given
@@ -86,7 +86,9 @@ def drafted(
         return draft
     if draft:
         source = Source(source.name, Store(draft, job.name))
-    return Import(source, options, library.limits, job.scratch, report).run(preview)
+    draft = Import(source, options, library.limits, job.scratch, report).run(preview)
+    keep_attachments(source, draft, library.file(job.id, "h5"))
+    return draft
 
 
 def _uploaded_store(job: OwnJob, source: Source) -> Path | None:

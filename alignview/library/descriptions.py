@@ -21,6 +21,10 @@ class Description(TypedDict):
     #: Whether the store is the user's own, and only listed in the library.
     linked: NotRequired[bool]
     superseded_by: NotRequired[str | None]
+    #: The id of the alignment that this one is edits of.
+    edited_from: NotRequired[str]
+    #: The title of the last of those.
+    last_edit: NotRequired[str]
     error: NotRequired[str]
 
 

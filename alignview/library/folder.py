@@ -6,6 +6,8 @@ Everything is in the folder, so any number of processes can share it:
     ID.h5.extras           what is attached to it, saved with it, or worked out from it
     ID.origin              the files that it is a version of
     ID.link                the path of a store that is the user's own
+    ID.edits               a file for each step of its edited versions
+    ID.edited              lists an edited version
     ID.failed              why an import that nobody waited for failed
     .ID.RANDOM.importing   the scratch folder of an import under way
 """
@@ -17,8 +19,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from alignview.attachments.carrying import Earlier
-from alignview.core.errors import AlignviewError, ConflictError, NotFoundError, StoreError
+from alignview.core.errors import AlignviewError, ConflictError, NotFoundError, StoreError, counted
+from alignview.edits.edited import version
 from alignview.library.descriptions import Description, describe_store, description
+from alignview.library.histories import LISTED, Histories
 from alignview.library.jobs import live_jobs
 from alignview.library.origins import Origin
 from alignview.runtime import held, workspace
@@ -47,6 +51,7 @@ class Library:
         self.limits = limits or Limits.from_environment()
         with explained(str(self.root)):
             self.root.mkdir(parents=True, exist_ok=True)
+        self.histories = Histories(self.root)
         self._sweep()
 
     def _sweep(self) -> None:
@@ -90,12 +95,23 @@ class Library:
         if (own := held.current(self.file(alignment_id, "h5"))) and (store := self._open(own)):
             return store
         if not (path := self.linked(alignment_id)):
-            return None
+            return self._edited(alignment_id)
         if isinstance(path, Remote):
             return self._open_remote(path)
         if store := self._open(path):
             return store
         raise StoreError(f"{path.name}: this store was moved or deleted. Open it again.")
+
+    def _edited(self, alignment_id: str) -> Store | None:
+        if not (found := self.histories.find(alignment_id)):
+            return None
+        store = self.finished(found.original_id)
+        if not store or store.revision != found.original["revision"]:
+            raise StoreError(
+                f"{found.name}: the store that was edited has been replaced. Put it back, or "
+                f"save the edits from /api/alignments/{alignment_id}/edits."
+            )
+        return version(store, found.step)
 
     def store(self, alignment_id: str, preview: bool = False) -> Store:
         """An alignment's store; with `preview`, that of its first rows while it is imported."""
@@ -151,6 +167,9 @@ class Library:
         about["source"] = str(path) if path else next(sources, None)
         about["linked"] = path is not None
         about["superseded_by"] = self.successor(alignment_id)
+        if store is not store.original and (found := self.histories.find(alignment_id)):
+            about["edited_from"], about["last_edit"] = found.original_id, found.step.title
+            del about["bytes"]
         return about
 
     def describe(self, alignment_id: str) -> Description:
@@ -174,7 +193,7 @@ class Library:
         """Every alignment, newest first."""
         self._sweep()
         times = {job.id: time.time() for job in live_jobs(self.root)}
-        for suffix in ("h5", "link", "failed"):
+        for suffix in ("h5", "link", "failed", LISTED):
             for alignment_id in self.ids(suffix):
                 with suppress(FileNotFoundError):
                     times.setdefault(alignment_id, self.file(alignment_id, suffix).stat().st_mtime)
@@ -187,10 +206,16 @@ class Library:
     def delete(self, alignment_id: str) -> None:
         """Remove an alignment, or cancel its import. A user's own store is only unlisted."""
         name = self.describe(alignment_id)["name"]
+        if edited := self.histories.listed(alignment_id):
+            raise ConflictError(
+                f"{name} is needed by {counted(len(edited), 'edited version')}. Delete what was "
+                "edited first. To keep it, save it as a new store before."
+            )
         for job in live_jobs(self.root, alignment_id):
             job.cancel()
         forget()
         with explained(name):
+            self.histories.remove(alignment_id)
             self._remove_store(self.file(alignment_id, "h5"))
             for suffix in ("origin", "link", "failed", "lock"):
                 self.file(alignment_id, suffix).unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from alignview.attachments.carrying import copy_over
 from alignview.core.options import ReadOptions
 from alignview.core.records import Findings, Rows, RunRows
 from alignview.core.spans import Span
@@ -222,6 +223,13 @@ class Import:
             markup = store.row_markup.read(band) if store.row_markup else None
             rows = list(map(np.ndarray.tobytes, cells))
             yield Rows(store.headers.read(band), rows, cols.start > 0, inserted, markup)
+
+
+def keep_attachments(source: Source, draft: Path, home: Path) -> None:
+    """An edited alignment's go with it into its own store, which will lie at `home`."""
+    if isinstance(old := source.content, Store) and old is not old.original:
+        with closing(Store(draft, home=home)) as new:
+            copy_over(old, new)
 
 
 def _first_of(batch: RunRows) -> Rows:

@@ -7,7 +7,7 @@ from pathlib import Path
 from alignview.attachments.carrying import Earlier, carry_over_replaced
 from alignview.core.errors import AlignviewError, StoreError
 from alignview.core.options import ReadOptions
-from alignview.library.importer import Import, Listener, Source, is_store
+from alignview.library.importer import Import, Listener, Source, is_store, keep_attachments
 from alignview.runtime.files import explained, publish
 from alignview.runtime.limits import Limits
 from alignview.runtime.workspace import Workspace
@@ -33,6 +33,7 @@ def import_to(
         with Workspace(real.parent, real.name) as scratch:
             draft = Import(source, options, Limits.from_environment(), scratch, listen).run()
             check_free()
+            keep_attachments(source, draft, target)
             notes = _carried(target, draft)
             try:
                 publish(draft, real)

@@ -2,6 +2,7 @@
 
 import json
 import queue
+import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -81,13 +82,31 @@ class Channel:
             self._do(self._answer, message, body)
         elif kind == "open":
             self._streams[number] = _Stream(
-                self._app, self._alignment, message, self._send, self._threaded
+                self._app,
+                self._reached(message["path"]) or self._alignment,
+                message,
+                self._send,
+                self._threaded,
             )
             self._do(self._run, number)
         elif stream := self._streams.get(number):
             stream.inbox.put(message.get("text"))
             if not self._threaded:
                 self._run(number)
+
+    def _reached(self, path: str) -> str | None:
+        """The id in a path, if it is the widget's alignment or another version of that."""
+        found = re.match(r"/api/alignments/([0-9a-f]{16})(?:$|[/?])", path)
+        histories = self._app.extensions["alignview"].library.histories
+
+        def original(alignment_id: str) -> str:
+            version = histories.find(alignment_id)
+            return str(version.original_id) if version else alignment_id
+
+        with suppress(AlignviewError):
+            if found and original(found[1]) == original(self._alignment):
+                return found[1]
+        return None
 
     def close(self) -> None:
         for stream in self._streams.copy().values():
@@ -107,8 +126,8 @@ class Channel:
 
     def _answer(self, request: Message, body: bytes) -> None:
         status, data, headers = 404, b'{"error": "The widget reaches only its own alignment."}', {}
-        own = (f"/api/alignments/{self._alignment}/", "/api/tasks/", "/api/codes/", "/static/")
-        if f"{request['path'].partition('?')[0]}/".startswith(own):
+        own = ("/api/tasks/", "/api/codes/", "/static/")
+        if self._reached(path := request["path"]) or f"{path.partition('?')[0]}/".startswith(own):
             client = self._app.test_client()
             with client.open(request["path"], method=request["method"], data=body) as response:
                 status, headers, content = response.status_code, dict(response.headers), bytearray()

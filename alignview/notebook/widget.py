@@ -23,7 +23,7 @@ from alignview.views.making import make_view, open_view
 
 
 class Viewer(anywidget.AnyWidget):
-    """What `Alignment.show` gives in a notebook. `selection` and `selected_cols` are public."""
+    """What `Alignment.show` gives in a notebook. Its properties are public."""
 
     _esm = bundle.script("notebook.js") + "export default entry.widget;\n"
     _css = bundle.styles(own_page=False)
@@ -35,9 +35,15 @@ class Viewer(anywidget.AnyWidget):
     def __init__(self, library: Library, alignment_id: str, fragment: str, height: int) -> None:
         super().__init__(_alignment=alignment_id, _fragment=fragment, _height=height)
         self._library, self._latest_fragment = library, fragment
+        self._latest_alignment = alignment_id
         app = create_app(Settings(str(library.root)))
         self._channel = Channel(app, alignment_id, self.send, hosts.takes_messages_from_threads())
         self.on_msg(self._hear)
+
+    @property
+    def alignment(self) -> Alignment:
+        """The whole alignment, with the edits that were made in the viewer."""
+        return Alignment(self._library.store(self._latest_alignment), self._library)
 
     @property
     def selection(self) -> Alignment | None:
@@ -46,7 +52,7 @@ class Viewer(anywidget.AnyWidget):
         The attribute `selected_cols` has the selected columns, as a slice of those. Where they are
         not consecutive, the others are left out here instead.
         """
-        store, state = self._library.store(self._alignment), self._state()
+        store, state = self._library.store(self._latest_alignment), self._state()
         shown: Matrix = open_view(RULEBOOK, store, state["view"]) if "view" in state else store
         if "chosen" in state:
             chosen = state["chosen"]
@@ -86,5 +92,7 @@ class Viewer(anywidget.AnyWidget):
     def _hear(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if message["type"] == "fragment":
             self._latest_fragment = message["text"]
+        elif message["type"] == "alignment":
+            self._latest_alignment = message["alignment"]
         else:
             self._channel.hear(message, b"".join(buffers))

@@ -38,6 +38,8 @@ class Limits:
     query_length: int = 10_000
     query_depth: int = 32
     records: int = 500_000
+    aligned_rows: int = 10_000
+    aligned_cells: int = 50_000_000
 
     @classmethod
     def from_environment(cls) -> "Limits":

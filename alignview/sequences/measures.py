@@ -10,7 +10,7 @@ from alignview.core.runs import Runs
 from alignview.core.scores import Scores
 from alignview.core.spans import Span
 from alignview.sequences.insertions import Insertions
-from alignview.sequences.reference import Numbered
+from alignview.sequences.reference import Reference
 from alignview.store.gather import gather
 from alignview.store.levels import BASELINE_GAP, Classifier
 from alignview.store.packs import Pack
@@ -43,7 +43,7 @@ def _agreement(classify: Classifier, baseline: Cells, symbols: Cells, cols: Arra
     return halves.view(f"u{2 * halves.itemsize}")[:, 0]
 
 
-def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Array:
+def _identities(others: tuple[Reference, ...], store: Store, rows: Array) -> Array:
     classify, scores = store.classify, dict[int, Scores]()
     shared, differing = np.zeros((2, len(rows), len(others)), np.int64)
     for lines, cols, content in pieces(store, rows, store.everything.cols):
@@ -69,7 +69,7 @@ def _identities(others: tuple[Numbered, ...], store: Store, rows: Array) -> Arra
     return np.asarray((shared - differing) / np.maximum(shared, 1))
 
 
-def identities(store: Store, others: Sequence[Numbered]) -> list[Array]:
+def identities(store: Store, others: Sequence[Reference]) -> list[Array]:
     """Every row's identity to each of some sequences. Those not yet known share one scan."""
     packs = {other.key: store.sidecar.cache.find(f"identities_{other.key}") for other in others}
     found = {key: pack.arrays["values"] for key, pack in packs.items() if pack}
@@ -114,6 +114,28 @@ def lengths(store: Store) -> Array:
 
 def gap_fractions(store: Store) -> Array:
     return np.asarray((store.shape[1] - _filled_cells(store)) / store.shape[1])
+
+
+def _missing(store: Store, rows: Array) -> Array:
+    def is_missing(cells: Cells) -> Array:
+        return store.classify.missing(store.classify.folded(cells))
+
+    counts, scores = np.zeros(len(rows), np.int64), None
+    for lines, _, content in pieces(store, rows, store.everything.cols):
+        if isinstance(content, Runs):
+            scores = scores or Scores(content.guide, lambda s, _: is_missing(s).astype(np.int32))
+            counts[lines] += scores.row_sums(content)
+        else:
+            counts[lines] += _ones(_bits(is_missing(content)))
+    return counts
+
+
+def unknown_fractions(store: Store) -> Array:
+    """Among each row's residues. A row with none is all unknown."""
+    pack = store.sidecar.cache.get("missing", lambda: Pack({"values": per_row(store, _missing)}))
+    filled = _filled_cells(store)
+    unknown = pack.arrays["values"] - (store.shape[1] - filled)
+    return np.where(filled > 0, unknown / np.maximum(filled, 1), 1)
 
 
 def _column(column: int, store: Store, rows: Array) -> Array:

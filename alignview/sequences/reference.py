@@ -26,6 +26,11 @@ class Reference(ABC):
     @abstractmethod
     def line(self, cols: Span) -> Cells: ...
 
+    @property
+    @abstractmethod
+    def key(self) -> str:
+        """Names what is worked out from it."""
+
     def cells(self, cols: Array) -> Cells:
         cols, back = np.unique(cols, return_inverse=True)
         found = np.empty(len(cols), np.uint8)
@@ -38,7 +43,7 @@ class Reference(ABC):
 
 
 class Consensus(Reference):
-    name = "the consensus"
+    name, key = "the consensus", "consensus"
 
     def line(self, cols: Span) -> Cells:
         return self.store.consensus(cols)
@@ -50,11 +55,6 @@ class Numbered(Reference):
     @property
     @abstractmethod
     def numbering(self) -> Numbering: ...
-
-    @property
-    @abstractmethod
-    def key(self) -> str:
-        """Names what is worked out from it."""
 
 
 class StoredRow(Numbered):

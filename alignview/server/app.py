@@ -17,6 +17,7 @@ from alignview.server import guards, hosting, tasks
 from alignview.server.routes import (
     about,
     attachments,
+    edits,
     export,
     library,
     mutations,
@@ -34,6 +35,7 @@ from alignview.server.settings import Settings
 RESOURCES = (
     about,
     attachments,
+    edits,
     export,
     library,
     mutations,

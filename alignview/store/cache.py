@@ -17,11 +17,12 @@ _in_memory = Shared(48 << 20)
 
 
 class Cache:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, prefix: str = "") -> None:
+        """Caches with other prefixes share the folder, and so its limit."""
+        self.folder, self._prefix = folder, prefix
 
     def path(self, name: str) -> Path:
-        return self.folder / f"{name}.h5"
+        return self.folder / f"{self._prefix}{name}.h5"
 
     def find(self, name: str) -> Pack | None:
         with suppress(StoreError):

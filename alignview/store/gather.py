@@ -4,8 +4,17 @@ import numpy as np
 
 from alignview.core.residues import Array, Cells
 from alignview.core.runs import Runs
+from alignview.runtime.memory import kept
 from alignview.store.pieces import Tiles, pieces
 from alignview.store.reader import Store
+
+KEPT_TILES = 1024
+
+
+@kept(KEPT_TILES)
+def kept_tile(store: Store, index: tuple[int, int]) -> Array:
+    """For a screen whose rows lie in many tiles, which would be inflated again and again."""
+    return store.residues.chunk(index)
 
 
 def ascending(indices: Array) -> tuple[Array, Array | None]:

@@ -139,6 +139,10 @@ def groups(indices: Array | Span, size: int) -> Iterator[tuple[int, slice, Array
 
 
 def _from_tiles(store: Store, rows: Array, cols: Array | Span, tiles: Tiles | None) -> Cells:
+    if (
+        found := store.gathered(rows, cols.indices if isinstance(cols, Span) else cols)
+    ) is not None:
+        return found
     tiles = tiles or store.residues.chunk
     cells = np.empty((len(rows), len(cols)), np.uint8)
     strips = list(groups(cols, store.tile_shape[1]))

@@ -42,6 +42,8 @@ LARGEST_CHUNK = 4 << 20
 _MALFORMED = (*HDF5_ERRORS, AttributeError, ZeroDivisionError)
 PIECE_CELLS = 1 << 25
 BAND_CELLS = 1 << 22
+#: Columns are counted in strips of 4 to this power.
+STRIP_STEPS = 9
 
 
 class Matrix(ABC):
@@ -64,9 +66,16 @@ class Matrix(ABC):
     def counts(self, cols: Span) -> Array:
         """One line for each of the store's symbols."""
 
-    @abstractmethod
     def profile(self, steps: int, blocks: Span) -> Array:
         """The lines of `levels.profile_of`, for blocks of 4**steps columns."""
+        first, parts = min(steps, STRIP_STEPS), []
+        cols = blocks.scaled(factor(steps), self.shape[1])
+        for strip in cols.pieces(factor(STRIP_STEPS)):
+            shares = ((at - cols.start) / len(cols) for at in (strip.start, strip.end))
+            with progress.part(*shares):
+                parts.append(levels.coarsen_profile(levels.profile_of(self.stats(strip)), first))
+                progress.report(1)
+        return levels.coarsen_profile(np.concatenate(parts, axis=1), steps - first)
 
     def packed_tile(self, down: int, across: int) -> bytes | None:
         """A tile of cells as a zlib stream, if it is stored so."""
@@ -216,6 +225,11 @@ class Store(Matrix):
     def base(self) -> "Store":
         return self
 
+    @property
+    def original(self) -> "Store":
+        """Without edits."""
+        return self
+
     @cached_property
     def sidecar(self) -> Sidecar:
         return self.sidecar_of(self.revision)
@@ -292,11 +306,15 @@ class Store(Matrix):
     def cells(self, rows: Span, cols: Span) -> Cells:
         return self.residues.read(rows, cols)
 
+    def gathered(self, rows: Array, cols: Array) -> Cells | None:
+        """Any of its cells, if it has no tiles that they could be taken from."""
+        return None
+
     def row(self, row: int, cols: Span) -> Cells:
         """Part of one row. A scan asks for the same parts in every band, so they are kept."""
         return (_row if len(cols) > 1 << 16 else _kept_row)(self, row, cols)
 
-    def packed_tile(self, down: int, across: int) -> bytes:
+    def packed_tile(self, down: int, across: int) -> bytes | None:
         return self.residues.raw((down, across))
 
     def consensus(self, cols: Span) -> Cells:
@@ -329,8 +347,7 @@ class Store(Matrix):
 
     def profile(self, steps: int, blocks: Span) -> Array:
         if steps < levels.FIRST_STORED:
-            stats = self.stats(blocks.scaled(factor(steps), self.shape[1]))
-            return levels.coarsen_profile(levels.profile_of(stats), steps)
+            return super().profile(steps, blocks)
         shape = (4, blocks_in(self.shape[1], factor(steps)))
         return self._grid(f"profile/{steps}", shape).read(blocks)
 

@@ -30,6 +30,7 @@ _without_room: WeakSet[Store] = WeakSet()
 
 def ensure_differences(store: Store, effort: float) -> bool:
     """Says whether the store has just got them."""
+    store = store.original
     large = effort >= max(LEAST_CELLS, LEAST_SHARE * store.size)
     if not large or store.shape[1] > WIDEST or store in _without_room:
         return False

@@ -14,6 +14,7 @@ from alignview.core.errors import NotFoundError
 from alignview.core.records import parse_insertions, split_header
 from alignview.core.residues import Array, ColumnStats, column_stats, consensus_of
 from alignview.core.spans import Box
+from alignview.edits.edited import Edited
 from alignview.rulebook import RULEBOOK
 from alignview.sequences.reference import Numbered
 from alignview.store.grid import deflate
@@ -138,6 +139,37 @@ def marks(matrix: Matrix, level: Levels, box: Box) -> Content:
     return as_array(
         np.logical_or.reduceat(chosen, range(0, len(chosen), 1 << level[1])).view(np.uint8)
     )
+
+
+def edited(matrix: Matrix, _: Levels, box: Box) -> Content:
+    """Which cells have had their residues changed."""
+    store, found = matrix.base, np.zeros((len(box.rows), len(box.cols)), bool)
+    if isinstance(store, Edited):
+        found = store.marks(
+            matrix.store_rows(box.rows.indices), matrix.store_cols(box.cols.indices)
+        )
+    return as_array(found.view(np.uint8))
+
+
+def _shares(going: Array, block: int) -> Content:
+    """In 255ths, rounded up, so that one row or column is never lost."""
+    starts = np.arange(0, len(going), block)
+    shares = np.add.reduceat(going, starts, dtype=np.int64) / np.diff(starts, append=len(going))
+    return as_array(np.ceil(255 * shares).astype(np.uint8))
+
+
+def trimmed_rows(matrix: Matrix, level: Levels, box: Box) -> Content:
+    """The share of each block that another view lacks."""
+    other = open_view(RULEBOOK, matrix.base, str(level[0]))
+    return _shares(~other.has_rows[matrix.store_rows(box.rows.indices)], 1 << level[1])
+
+
+def trimmed_columns(matrix: Matrix, level: Levels, box: Box) -> Content:
+    other, cols = (
+        open_view(RULEBOOK, matrix.base, str(level[0])),
+        matrix.store_cols(box.cols.indices),
+    )
+    return _shares(other.own_cols(cols) == other.own_cols(cols + 1), factor(level[1]))
 
 
 def field(matrix: Matrix, level: Levels, box: Box) -> Content:

@@ -84,6 +84,13 @@ KINDS = {
         lambda m: (m.base.shape[0] + 1, _across(m)),
     ),
     "marks": Kind(content.marks, Extent(1024, 1, 2), None, lambda m: (ANY_ID, _halvings(m))),
+    "edited": Kind(content.edited, Extent(64), Extent(256)),
+    "trimmed_rows": Kind(
+        content.trimmed_rows, Extent(1024, 1, 2), None, lambda m: (ANY_ID, _halvings(m))
+    ),
+    "trimmed_columns": Kind(
+        content.trimmed_columns, None, Extent(1024, 1, 4), lambda m: (ANY_ID, _across(m))
+    ),
     "field": Kind(
         content.field,
         Extent(256, 1, 2),

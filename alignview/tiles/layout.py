@@ -1,6 +1,7 @@
 """What a client must know to ask for tiles and to read them."""
 
 import os
+from contextlib import suppress
 from dataclasses import astuple
 from typing import Any
 
@@ -8,12 +9,15 @@ from alignview.attachments.attached import load
 from alignview.attachments.genes.features import genes, partitions
 from alignview.attachments.reports import reports, summary
 from alignview.attachments.tables import metadata
+from alignview.core.errors import StoreError
 from alignview.core.options import ATTACHMENTS
 from alignview.core.residues import STANDARD
 from alignview.core.spec import short_id
+from alignview.edits.aligning import looks_unaligned
+from alignview.edits.edited import state_of
 from alignview.runtime.assets import schemes
 from alignview.runtime.workspace import SUFFIX
-from alignview.store.reader import PREVIEW, Matrix
+from alignview.store.reader import PREVIEW, Matrix, Store
 from alignview.tiles import branches
 from alignview.tiles.changes.planes import marked_level
 from alignview.tiles.kinds import KINDS, extents
@@ -52,6 +56,15 @@ def _attached(matrix: Matrix) -> dict[str, Any]:
     }
 
 
+def edit_keys(store: Store) -> dict[str, Any]:
+    """What differs between two versions that number their rows, columns or features otherwise."""
+    state, names = state_of(store), b""
+    with suppress(StoreError):
+        names = genes(store).pack.arrays["names_bytes"].tobytes()
+    keys = {"rows": state.rows.key, "columns": state.columns.key, "features": short_id(names)}
+    return {"marked": state.marked, **keys}
+
+
 def layout(matrix: Matrix) -> dict[str, Any]:
     store, view = matrix.base, matrix if isinstance(matrix, View) else None
     return {
@@ -69,6 +82,7 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "top_level": KINDS["overview"].top(matrix),
         "marked_level": marked_level(store),
         "start_column": 0 if view else start_column(store),
+        "unaligned": looks_unaligned(store),
         "tracks": store.track_names,
         "has_insertions": store.insertions is not None,
         "schemes": schemes(),

@@ -30,6 +30,9 @@ def _occupancy(store: Store, steps: int, cols: Span) -> Array:
 def start_column(store: Store) -> int:
     """0 if most of the first screen is residues. Else where it is nearly as full as anywhere."""
     width = store.shape[1]
+    if store is not store.original:
+        # Its own profile would have to be counted first.
+        return start_column(store.original) * (width > start_column(store.original) + SCREEN)
     if _occupancy(store, FIRST_STORED, Span(0, min(width, SCREEN)))[0] > 0.6:
         return 0
     cols, steps = Span(0, width), max(FIRST_STORED, top_level(width, BLOCKS))

@@ -81,6 +81,6 @@ def _computed(rulebook: Rulebook, store: Store, spec: dict[str, Any]) -> Pack:
             rows = rows[np.argsort(~values if descending else values, kind="stable")]
     rows = plan.collapse(rows)
     progress.report(0)
-    cols = plan.columns(np.sort(rows))
+    cols = plan.mask.columns(np.sort(rows))
     arrays = {"rows": plan.excerpt(rows).astype(np.uint32)}
     return Pack(arrays if cols is None else arrays | {"cols": cols})

@@ -10,6 +10,7 @@ from alignview.attachments.reference import reference_in
 from alignview.core.residues import Array, canonical
 from alignview.core.spec import Part
 from alignview.sequences import measures
+from alignview.sequences.reference import Consensus
 from alignview.store.reader import Store
 from alignview.views import selections
 
@@ -35,8 +36,13 @@ def gap_fraction(store: Store, _: Part) -> Values:
     return partial(measures.gap_fractions, store)
 
 
+def unknown_fraction(store: Store, _: Part) -> Values:
+    return partial(measures.unknown_fractions, store)
+
+
 def identity(store: Store, part: Part) -> Values:
-    other = reference_in(store, part, "to")
+    to_consensus = part.fields.get("to") == "consensus" and part.has("to")
+    other = Consensus(store) if to_consensus else reference_in(store, part, "to")
     return lambda: measures.identities(store, [other])[0]
 
 

@@ -10,27 +10,19 @@ from alignview.core.residues import Array, Cells
 from alignview.core.spans import Span
 from alignview.core.spec import short_id
 from alignview.runtime import gate
-from alignview.runtime.memory import kept
 from alignview.runtime.parallel import WORKERS
 from alignview.store import levels
 from alignview.store.column_counts import count_rows, stored_counts
-from alignview.store.gather import gather
+from alignview.store.gather import gather, kept_tile
 from alignview.store.pieces import LEAST_ROW, groups
-from alignview.store.reader import Matrix, Store
+from alignview.store.reader import STRIP_STEPS, Matrix, Store
 from alignview.store.upgrade import ensure_differences
 from alignview.views.copying import copy_of
 
 #: Rows of a view lie in many of the store's tiles, so its own tiles are low.
 TILE_SHAPE = (64, 256)
-KEPT_TILES = 1024
-#: Columns are counted in strips of 4 to this power, or else a screen's worth at a time.
-STRIP_STEPS = 9
+#: Columns are counted in strips, or else a screen's worth at a time.
 STRIP, FEW_COLUMNS = levels.factor(STRIP_STEPS), 256
-
-
-@kept(KEPT_TILES)
-def _inflated(store: Store, index: tuple[int, int]) -> Array:
-    return store.residues.chunk(index)
 
 
 class View(Matrix):
@@ -59,6 +51,13 @@ class View(Matrix):
     @cached_property
     def in_store_order(self) -> bool:
         return bool((self.rows[1:] > self.rows[:-1]).all())
+
+    @cached_property
+    def has_rows(self) -> Array:
+        """For each of the store's."""
+        found = np.zeros(self.base.shape[0], bool)
+        found[self.rows] = True
+        return found
 
     def store_rows(self, rows: Array) -> Array:
         return np.asarray(self.rows[rows], np.int64)
@@ -97,7 +96,7 @@ class View(Matrix):
 
     def cells(self, rows: Span, cols: Span) -> Cells:
         on_screen = len(cols) <= 2 * TILE_SHAPE[1] and len(rows) <= 1024
-        tiles = partial(_inflated, self.base) if on_screen else None
+        tiles = partial(kept_tile, self.base) if on_screen else None
         wanted = self.store_rows(rows.indices), self.store_cols(cols.indices)
         return gather(self.base, *wanted, tiles)
 
@@ -132,10 +131,7 @@ class View(Matrix):
     def profile(self, steps: int, blocks: Span) -> Array:
         if self.shape == self.base.shape:
             return self.base.profile(steps, blocks)
-        first = min(steps, STRIP_STEPS)
-        strips = blocks.scaled(levels.factor(steps), self.shape[1]).pieces(STRIP)
-        parts = [levels.coarsen_profile(levels.profile_of(self.stats(s)), first) for s in strips]
-        return levels.coarsen_profile(np.concatenate(parts, axis=1), steps - first)
+        return super().profile(steps, blocks)
 
 
 def rest_of(matrix: Matrix) -> View:

@@ -30,9 +30,12 @@ export function showAttachments({ viewer, stage, views, side }) {
   const summaries = () =>
     new Map(scene.layout.attachments.map((each) => [each.kind, each.summary]));
   let known = viewer.linked ? summaries() : new Map();
+  let { id } = viewer;
   viewer.addEventListener("layout", () => {
-    const [before, now] = [known, summaries()];
-    known = now;
+    const now = summaries();
+    // What has followed an edit is not new.
+    const before = id === viewer.id ? known : now;
+    [known, id] = [now, viewer.id];
     const isNew = (/** @type {string} */ kind) => now.get(kind) !== before.get(kind);
     const doubted = scene.layout.attachments.filter(
       ({ kind, warnings }) => isNew(kind) && warnings.length,

@@ -34,6 +34,10 @@ export function say(node, text) {
 /** Outlines on a 16-pixel grid. */
 const ICONS = {
   back: "M10 3 5 8l5 5",
+  down: "M4.500 6.500 8 10l3.500-3.500",
+  undo: "M5.500 3 2.500 6l3 3M2.500 6H10a3.500 3.500 0 0 1 0 7H7",
+  redo: "M10.500 3l3 3-3 3M13.500 6H6a3.500 3.500 0 0 0 0 7h3",
+  edit: "M2.500 13.500l.8-3.300 7.700-7.700 2.500 2.500-7.700 7.700zM9.500 4l2.500 2.500",
   next: "M6 3l5 5-5 5",
   plus: "M3 8h10M8 3v10",
   minus: "M3 8h10",
@@ -137,9 +141,10 @@ export function showDialog(root, title, ...children) {
  * Follow a press on an element until it ends.
  * @param {HTMLElement} element
  * @param {(down: PointerEvent) => { move(event: PointerEvent): void, end?(event: PointerEvent): void } | null} begin
+ * @param {AddEventListenerOptions} [options]
  */
-export function onDrag(element, begin) {
-  element.addEventListener("pointerdown", (down) => {
+export function onDrag(element, begin, options) {
+  const press = (/** @type {PointerEvent} */ down) => {
     const drag = down.button === 0 ? begin(down) : null;
     if (!drag) return;
     const over = new AbortController();
@@ -151,7 +156,8 @@ export function onDrag(element, begin) {
     };
     element.addEventListener("pointerup", end, { signal: over.signal });
     element.addEventListener("pointercancel", end, { signal: over.signal });
-  });
+  };
+  element.addEventListener("pointerdown", press, options);
 }
 
 /** A pointer's place in an element. @param {MouseEvent} event @param {Element} element */

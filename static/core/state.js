@@ -3,21 +3,28 @@
 /**
  * @typedef {object} Address
  * @property {() => string} read
- * @property {(text: string, remember: boolean) => void} write `remember` makes a step for Back.
+ * @property {(text: string, remember: boolean, path?: string) => void} write `remember` makes a step for Back.
  * @property {(changed: () => void, signal: AbortSignal) => void} watch
  */
 
 let retry = 0;
+/** A path that the browser has refused so far. */
+let owed = "";
 
 /** @type {Address["write"]} */
-function write(text, remember) {
+function write(text, remember, path = owed) {
   clearTimeout(retry);
   try {
-    history[remember ? "pushState" : "replaceState"](null, "", `#${text}`);
+    history[remember ? "pushState" : "replaceState"](null, "", `${path}#${text}`);
+    owed = "";
   } catch {
     // WebKit and Firefox refuse a stream of changes, as when an arrow key is held.
     const { pathname } = location;
-    retry = setTimeout(() => pathname === location.pathname && write(text, false), 1000);
+    owed = path;
+    retry = setTimeout(() => {
+      if (pathname === location.pathname) write(text, false);
+      else owed = "";
+    }, 1000);
   }
 }
 

@@ -76,6 +76,8 @@ export class AlignmentList {
       return [el("small", { class: "importing" }, shown.bar, shown.text)];
     }
     const shape = `${whole(about.rows)} × ${whole(about.columns)}, ${alphabetName(about.alphabet)}`;
+    if (about.last_edit)
+      return [el("small", {}, shape), el("small", {}, `Last edit: ${about.last_edit}`)];
     const source = about.source && `${about.linked ? "Your own store at" : "From"} ${about.source}`;
     return [el("small", {}, `${shape}, ${sizeOf([about])}`), source && el("small", {}, source)];
   }
@@ -108,9 +110,11 @@ export class AlignmentList {
 
   /** @param {string} what @param {Description[]} alignments */
   #confirm(what, alignments) {
-    const effect = alignments[0].linked
-      ? "This takes it off the list. Your store and what is attached to it are not touched."
-      : "Attachments, saved views and links go too. Your own files are not touched.";
+    const effect = alignments[0].last_edit
+      ? "Its edits and their history go. The original stays."
+      : alignments[0].linked
+        ? "This takes it off the list. Your store and what is attached to it are not touched."
+        : "Attachments, saved views and links go too. Your own files are not touched.";
     const remove = () => {
       dialog.close();
       this.#remove(alignments);

@@ -30,6 +30,7 @@ export class Minimap {
   overlays = [];
   /** @type {unknown[]} */
   #drawnWith = [];
+  #drawnFor = "";
 
   /** @param {Stage} stage */
   constructor(stage) {
@@ -84,7 +85,10 @@ export class Minimap {
     /** @type {Grid | undefined} */
     const tile = tiles.get(layer, 0, 0);
     const inputs = [tile, look, cols.ratio, scene.detail.shadedAgainst];
-    if (inputs.some((input, index) => input !== this.#drawnWith[index])) {
+    // An edit changes it little, so the last picture stays until the next has come.
+    const stays = !tile && this.#drawnFor && this.#drawnFor !== layout.id;
+    if (tile) this.#drawnFor = layout.id;
+    if (!stays && inputs.some((input, index) => input !== this.#drawnWith[index])) {
       this.#drawnWith = inputs;
       this.#draw(scene, layer, tile);
     }

@@ -127,10 +127,13 @@ export class Find {
         () => {},
       ),
     );
+    let { id } = viewer;
     viewer.addEventListener("layout", () => {
       this.#reverse.disabled = stage.scene.layout.alphabet === "protein";
-      // Hits are places in a view, so another view needs them found again.
-      if (this.#hits && this.#hits.query.view !== viewer.query.view) this.#restart(false);
+      // Hits are places in a view, so another view or an edit needs them found again.
+      const stale = this.#hits?.query.view !== viewer.query.view || id !== viewer.id;
+      if (this.#hits && stale) this.#restart(false);
+      id = viewer.id;
     });
     viewer.signal.addEventListener("abort", () => this.#hits?.stop());
     bench.commands.push(() => ({

@@ -156,7 +156,7 @@ export class Panel {
       brushes: brushesOf(stage.scene),
       ...near,
     };
-    const asked = JSON.stringify([body, viewer.query, selection.rows, selection.chosen]);
+    const asked = JSON.stringify([body, viewer.id, viewer.query, selection.rows, selection.chosen]);
     if (asked === this.#asked) return;
     this.#asked = asked;
     this.#stopper.abort();

@@ -66,6 +66,7 @@ export class Demand {
     const box = camera.box();
     const layers = layersOf(scene);
     const urgent = !layers.every((layer) => tiles.covers(layer, box));
+    if (urgent) this.feed?.wake();
     const moving = this.#zooming || this.#velocity.some(Boolean);
     if (moving && !urgent && performance.now() - this.#sent.time < INTERVAL_MS) return;
 

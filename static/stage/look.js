@@ -45,6 +45,7 @@ export class Look {
     this.muted = variable("muted");
     this.line = variable("line");
     this.accent = variable("accent");
+    this.danger = variable("danger");
     this.sans = variable("sans");
     this.mono = variable("mono");
     this.pixels = {

@@ -3,7 +3,7 @@
 import { ApiError, messageOf, pause } from "../client/api.js";
 import { forPage } from "../client/messages.js";
 import { layerOf } from "./cache.js";
-import { readFrame } from "./frames.js";
+import { frameIn, readFrame } from "./frames.js";
 
 /**
  * @import { Api, Channel, Query } from "../client/api.js"
@@ -25,6 +25,7 @@ import { readFrame } from "./frames.js";
 const PROTOCOL = 1;
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 3000;
+const DOZE_MS = 400;
 const HANDSHAKE_MS = 4000;
 const HTTP_REQUESTS = 5;
 const HTTP_POLL_MS = 250;
@@ -47,24 +48,32 @@ export class Feed {
   #evicted = [];
   #reportTimer = 0;
   #retryTimer = 0;
+  #dozing = 0;
   /** @type {Viewport | null} */
   #viewport = null;
   /** The newest buffer boundary from the server. @type {Box | null} */
   buffer = null;
 
-  /** @param {Api} api @param {Query} query @param {Tiles} tiles @param {Listener} listener */
-  constructor(api, query, tiles, listener) {
+  /**
+   * @param {Api} api @param {Query} query @param {Tiles} tiles @param {Listener} listener
+   * @param {boolean} [dozing] The screen's tiles are held, and the next key may outdate all others.
+   */
+  constructor(api, query, tiles, listener, dozing = false) {
     this.#api = api;
     this.#query = query;
     this.#tiles = tiles;
     this.#listener = listener;
+    if (dozing) this.#dozing = setTimeout(() => this.wake(), DOZE_MS);
+    else this.#connect();
+    for (const text of tiles.layout.first_tiles ?? []) this.#take(frameIn(text));
+  }
+
+  /** Connect now, if that was put off. */
+  wake() {
+    if (!this.#dozing || this.#closed) return;
+    clearTimeout(this.#dozing);
+    this.#dozing = 0;
     this.#connect();
-    for (const text of tiles.layout.first_tiles ?? []) {
-      const binary = atob(text);
-      const bytes = new Uint8Array(binary.length);
-      for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
-      this.#take(bytes.buffer);
-    }
   }
 
   close() {
@@ -98,7 +107,7 @@ export class Feed {
     socket.onmessage = ({ data }) => {
       if (this.#closed) return;
       if (typeof data === "string") this.#hear(JSON.parse(data));
-      else this.#take(data).then(() => socket === this.#socket && this.#acknowledge());
+      else this.#take(readFrame(data)).then(() => socket === this.#socket && this.#acknowledge());
     };
     socket.onclose = () => this.#lost();
   }
@@ -148,9 +157,8 @@ export class Feed {
     }
   }
 
-  /** @param {ArrayBuffer} buffer */
-  async #take(buffer) {
-    const frame = readFrame(buffer);
+  /** @param {import("./frames.js").Frame} frame */
+  async #take(frame) {
     try {
       const { value, bytes } = await frame.decode();
       this.#tiles.put(frame.key, value, bytes);
@@ -221,7 +229,7 @@ export class Feed {
         if (response.status === 202) {
           slow.add(layerOf(key));
           this.#await(layerOf(key), (await response.json()).progress);
-        } else await this.#take(await response.arrayBuffer());
+        } else await this.#take(readFrame(await response.arrayBuffer()));
       }
     };
     await Promise.all(Array.from({ length: HTTP_REQUESTS }, work));

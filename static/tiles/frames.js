@@ -31,6 +31,14 @@ export function readFrame(buffer) {
   };
 }
 
+/** One that came inside JSON. @param {string} base64 */
+export function frameIn(base64) {
+  const binary = atob(base64);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return readFrame(bytes.buffer);
+}
+
 /** @param {Uint8Array<ArrayBuffer>} packed */
 async function inflate(packed) {
   const stream = new DecompressionStream("deflate");

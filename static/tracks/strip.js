@@ -25,6 +25,7 @@ export class Strip {
   #stage;
   /** @type {{ inputs: unknown[], image: ImageData } | null} */
   #drawn = null;
+  #drawnFor = "";
 
   /** @param {Stage} stage */
   constructor(stage) {
@@ -69,8 +70,12 @@ export class Strip {
     const level = levelFor(cols.length / cols.count, layout.top_level[1]);
     const region = { ...boxOf([0, 1], [0, cols.count]), layers: [profileLayer(level)] };
     this.#stage.stand("strip", region);
-    const inputs = [tiles, look, width, height, tiles.covers(region.layers[0], region)];
-    if (inputs.some((input, index) => input !== this.#drawn?.inputs[index])) {
+    const held = tiles.covers(region.layers[0], region);
+    const inputs = [tiles, look, width, height, held];
+    // An edit changes it little, so the last picture stays until the next has come.
+    const stays = !held && this.#drawnFor && this.#drawnFor !== layout.id;
+    if (held) this.#drawnFor = layout.id;
+    if (!stays && inputs.some((input, index) => input !== this.#drawn?.inputs[index])) {
       this.#drawn = { inputs, image: this.#bars(pen, scene, level) };
     }
     if (this.#drawn) pen.putImageData(this.#drawn.image, 0, 0);

@@ -108,6 +108,7 @@ export function selectionOffers(bench) {
   const column = Number(number) - 1;
   const residue = number && row >= 0 && scene.tiles.residue(row, col);
   return [
+    { title: "Edit", commands: added("edits") },
     {
       title: only?.name || counted(shape[0], "row"),
       commands: [

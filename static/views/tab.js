@@ -27,6 +27,7 @@ const SUBJECTS = [
   ["identity", "Identity to a row"],
   ["length", "Ungapped length"],
   ["gap_fraction", "Gap share"],
+  ["unknown_fraction", "Unknown share"],
   ["residue", "Residue in a column"],
 ];
 const FIELD = "field:";

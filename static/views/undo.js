@@ -65,6 +65,12 @@ export class Undo {
     return this.#done.length > 0;
   }
 
+  /** For when the numbers in earlier steps have come to mean other rows. */
+  forget() {
+    this.#done = [];
+    this.#undone = [];
+  }
+
   undo() {
     this.#move(this.#done, this.#undone, "undo");
   }

@@ -216,6 +216,9 @@ export class Views {
     const masks = Object.entries(hiding).map(([key, value]) => {
       const text = {
         max_gap_fraction: `Columns with at most ${percent(Number(value))} gaps`,
+        max_end_gap_fraction: `Ends with at most ${percent(Number(value))} gaps`,
+        informative: "Parsimony-informative columns",
+        codons: "In whole codons",
         variable: least ? `Columns that vary in at least ${percent(least)}` : "Variable columns",
         reference:
           value === true

@@ -15,9 +15,10 @@ export const BINS = [
 function subject(rule) {
   /** @type {Record<string, string>} */
   const subjects = {
-    identity: `identity to row ${whole(rule.to + 1)}`,
+    identity: `identity to ${typeof rule.to === "number" ? `row ${whole(rule.to + 1)}` : rule.to === "consensus" ? "the consensus" : "the reference"}`,
     length: "ungapped length",
     gap_fraction: "gap share",
+    unknown_fraction: "unknown share",
     residue: `column ${whole(rule.column + 1)}`,
     metadata: rule.field,
     tree: "the tree",
@@ -40,7 +41,7 @@ export function describeFilter(rule) {
   if (rule.by === "clade") return `Clade ${kept}`;
   if (rule.by === "row" || (rule.by === "name" && rule.in))
     return `${counted(rule.in.length, rule.by)} ${kept}`;
-  const share = rule.by === "identity" || rule.by === "gap_fraction";
+  const share = rule.by === "identity" || rule.by.endsWith("_fraction");
   const shown = (/** @type {any} */ value) =>
     share ? `${Number((100 * value).toFixed(4))}%` : value;
   const bounds = [

@@ -70,7 +70,7 @@ def add(
     options: Annotated[ReadOptions, From(ReadOptions)],
     wait: Annotated[bool, "With false, answer 202 once the bytes are in."] = True,
     id_: Annotated[str | None, "16 hexadecimal digits of your choice, to follow it by."] = None,
-    from_: Annotated[str | None, "An alignment to copy with another alphabet. No body."] = None,
+    from_: Annotated[str | None, "An alignment to copy as a new store. No body."] = None,
 ) -> tuple[Description, int, dict[str, str]]:
     """Import an alignment file, or take in a store. A form's `reference` goes before `file`."""
     library = service().library

@@ -1,6 +1,5 @@
 """The library page, the viewer, and their script and styles."""
 
-import base64
 from contextlib import suppress
 
 from flask import Blueprint, Response, render_template, request
@@ -12,15 +11,19 @@ from alignview.server.parameters import (
     AlignmentId,
     previewed,
 )
-from alignview.server.replies import layout_of
+from alignview.server.replies import layout_of, with_tiles
 from alignview.server.service import service
-from alignview.tiles.kinds import frame
 from alignview.tiles.start import first_tiles
 
 routes = Blueprint("pages", __name__)
 
 #: The code that the page loads when it is first used.
-LATER = {"space": "space/panel.js", "mutations": "mutations/panel.js", "export": "export/dialog.js"}
+LATER = {
+    "edits": "edits/editor.js",
+    "space": "space/panel.js",
+    "mutations": "mutations/panel.js",
+    "export": "export/dialog.js",
+}
 
 
 def _page(**known: object) -> str:
@@ -44,8 +47,8 @@ def viewer(alignment_id: AlignmentId) -> tuple[str, int]:
     # With the layout and the first tiles in the page, residues show before the socket is open.
     with suppress(AlignviewError):
         matrix = called(previewed)
-        tiles = [base64.b64encode(frame(matrix, key)).decode() for key in first_tiles(matrix.base)]
-        return _page(layout={**layout_of(alignment_id, matrix), "first_tiles": tiles}), 200
+        known = layout_of(alignment_id, matrix)
+        return _page(layout=with_tiles(known, matrix, first_tiles(matrix.base))), 200
     return _page(), 200
 
 

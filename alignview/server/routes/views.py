@@ -8,11 +8,13 @@ from flask import Blueprint
 
 from alignview.attachments.reference import reference_for
 from alignview.core.errors import AlignviewError
+from alignview.edits.edited import state_of
 from alignview.rulebook import RULEBOOK
 from alignview.sequences.reference import Numbered
 from alignview.server.declaring import ALIGNMENT, From, route
 from alignview.server.parameters import Body, Previewed, Reference, Shown, Stored, index
 from alignview.server.replies import Progress
+from alignview.server.service import service
 from alignview.space.projection import lassoed
 from alignview.store.levels import top_level
 from alignview.tiles import background
@@ -97,11 +99,16 @@ def locate(
     row: Annotated[int | None, "A row of the store."] = None,
     column: Annotated[int | None, "A column of the store."] = None,
     position: Annotated[int | None, "A residue's number in the reference."] = None,
+    version: Annotated[str | None, "The id of the edited version that `row` counts in."] = None,
 ) -> Place:
     """Where something is in a view."""
     store, found = matrix.base, Place()
-    if index("row", row, store.shape[0]) is not None:
-        own = int(matrix.own_rows(np.array([row]))[0])
+    other = service().library.store(version) if version else store
+    if other.original.revision != store.original.revision:
+        raise AlignviewError("version must be of the same alignment, before or after edits.")
+    if index("row", row, other.shape[0]) is not None:
+        places = state_of(store).rows.places(state_of(other).rows.ids(np.array([row])))
+        own = int(matrix.own_rows(places)[0]) if places[0] >= 0 else -1
         found["row"] = own if own >= 0 else None
     column = index("column", column, store.shape[1])
     if position is not None:

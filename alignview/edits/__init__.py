@@ -1,0 +1,1 @@
+"""Edits: a list of changes that is laid over an unchanged store."""
