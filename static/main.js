@@ -3,7 +3,7 @@
 import { Api, httpBackend } from "./client/api.js";
 import { reworded } from "./client/messages.js";
 import { Uploads } from "./client/uploads.js";
-import { pageAddress } from "./core/state.js";
+import { movePage, pageAddress } from "./core/state.js";
 import { LibraryPage } from "./library/page.js";
 import { Theme } from "./stage/theme.js";
 import { Viewer } from "./viewer.js";
@@ -31,7 +31,7 @@ const host = {
   loadModule: async (path) => (await import(base + path)).default,
   readdress(id) {
     shownPath = `${base}/a/${id}`;
-    pageAddress.write(location.hash.slice(1), false, shownPath);
+    movePage(shownPath);
   },
   go(path) {
     history.pushState(null, "", base + path);

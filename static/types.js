@@ -22,7 +22,7 @@
  * @property {boolean} readOnly
  * @property {string} base
  * @property {(path: string) => Promise<any>} loadModule
- * @property {(id: string) => void} readdress The viewer now shows this version of its alignment.
+ * @property {(id: string) => void} readdress The viewer now shows this version of its alignment, and is about to write its fragment.
  * @property {(path: string) => void} [go] Absent where there is no library to go to.
  */
 

@@ -189,7 +189,7 @@ export class Viewer extends EventTarget {
   /**
    * Turn into another version of the alignment, in the same place.
    * @param {Layout} layout With the screen's tiles.
-   * @param {Record<string, string>} changes To the URL's settings.
+   * @param {() => Record<string, string>} changes To the URL's settings.
    */
   async become({ first_tiles = [], ...layout }, changes) {
     const tiles = new Tiles(layout);
@@ -203,9 +203,9 @@ export class Viewer extends EventTarget {
     this.#loading.abort();
     this.id = layout.id;
     this.api.path = this.host.api.of(layout.id).path;
-    this.host.readdress(layout.id);
     this.#viewAsked = layout.view?.id ?? "";
-    if (Object.keys(changes).length) this.state.note(changes);
+    this.host.readdress(layout.id);
+    this.state.note(changes());
     this.#show(layout, tiles);
   }
 
@@ -214,7 +214,9 @@ export class Viewer extends EventTarget {
     this.#connection(true);
     if (layout.revision === this.stage?.scene.layout.revision) return this.#restyle();
     const tiles = held ?? new Tiles(layout);
-    const look = new Look(this.host.theme, layout, this.state.get("colours"));
+    const look =
+      (held && this.stage?.scene.look) ||
+      new Look(this.host.theme, layout, this.state.get("colours"));
     const fresh = { layout, tiles, look, hover: null };
     this.stage?.demand.feed?.close();
     // First, so that the socket opens while the page is built.
@@ -259,7 +261,7 @@ export class Viewer extends EventTarget {
     this.#warned = layout.warnings;
     if (layout.superseded_by) this.#offerNewer(layout.superseded_by);
     this.dispatchEvent(new Event("layout"));
-    this.#restyle();
+    this.#restyle(look);
   }
 
   /** @param {string} id */
@@ -275,10 +277,12 @@ export class Viewer extends EventTarget {
     );
   }
 
-  #restyle() {
+  /** @param {Look} [look] If it is up to date. */
+  #restyle(look) {
     const { stage } = this;
     if (!stage) return;
-    stage.scene.look = new Look(this.host.theme, stage.scene.layout, this.state.get("colours"));
+    stage.scene.look =
+      look ?? new Look(this.host.theme, stage.scene.layout, this.state.get("colours"));
     this.dispatchEvent(new Event("restyle"));
     stage.refresh();
   }

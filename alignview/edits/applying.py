@@ -41,12 +41,9 @@ def rows_of(state: State, edit: Edit) -> Ranges:
     return ranges_of(edit["rows"]) if "rows" in edit else Ranges.one(0, len(state.rows))
 
 
-def _columns(state: State, start: int, end: int) -> Ranges:
-    return state.columns.id_ranges(Ranges.one(start, end))
-
-
-def _writing(cols: Ranges, text: bytes) -> Callable[[Line], Line]:
-    return partial(Line.overlaid, ids=cols, pieces=[(len(text), Source(Kind.TEXT, 0, text))])
+def _writing(state: State, column: int, text: bytes) -> Callable[[Line], Line]:
+    pieces = [(len(text), Source(Kind.TEXT, 0, text))]
+    return lambda line: line.in_frame(state.columns).overlaid(column, pieces)
 
 
 def delete_rows(_: Store, state: State, edit: Edit) -> State:
@@ -87,13 +84,11 @@ def keep(_: Store, state: State, edit: Edit) -> State:
 
 def shift(_: Store, state: State, edit: Edit) -> State:
     start, end, by = edit["col_start"], edit["col_end"], edit["by"]
-    block, swept = (
-        _columns(state, start, end),
-        _columns(state, start + min(0, by), end + max(0, by)),
-    )
 
     def slid(line: Line) -> Line:
-        return line.overlaid(swept, [(max(0, by), GAPS), *line.pieces(block), (max(0, -by), GAPS)])
+        line = line.in_frame(state.columns)
+        pieces = [(max(0, by), GAPS), *line.between(start, end), (max(0, -by), GAPS)]
+        return line.overlaid(start + min(0, by), pieces)
 
     return state.with_lines(rows_of(state, edit), slid)
 
@@ -101,17 +96,18 @@ def shift(_: Store, state: State, edit: Edit) -> State:
 def set_(_: Store, state: State, edit: Edit) -> State:
     row, column, text = edit["row"], edit["column"], edit["text"]
     typed = (np.frombuffer(text.encode(), np.uint8) | MARK).tobytes()
-    write = _writing(_columns(state, column, column + len(text)), typed)
+    write = _writing(state, column, typed)
     return (
         replace(state, marked=True).with_lines(Ranges.one(row, row + 1), write).with_symbols(text)
     )
 
 
 def reverse_complement(store: Store, state: State, edit: Edit) -> State:
-    table, whole = cells.complements(store.alphabet).tobytes(), state.columns.order
+    table = cells.complements(store.alphabet).tobytes()
 
     def turned(line: Line) -> Line:
-        return line.overlaid(whole, flipped(line.pieces(whole), lambda text: text.translate(table)))
+        line = line.in_frame(state.columns)
+        return line.overlaid(0, flipped(list(line.between(0, len(state.columns))), table))
 
     symbols = "".join([store.present, *state.symbols]).encode().translate(table).decode()
     return state.with_lines(rows_of(state, edit), turned).with_symbols(symbols)
@@ -127,7 +123,7 @@ def add_rows(_: Store, state: State, edit: Edit) -> State:
     count, texts = len(state.rows), edit["sequences"]
     rows = state.rows.renewed(count, count, len(texts))
     ids = np.arange(state.rows.unused, rows.unused)
-    writes = [_writing(state.columns.order, text.encode()) for text in texts]
+    writes = [_writing(state, 0, text.encode()) for text in texts]
     headers = dict(zip(ids.tolist(), map(str.encode, edit["headers"]), strict=True))
     lines = state.lines.each_changed(ids, writes)
     state = replace(state, rows=rows, lines=lines, headers={**state.headers, **headers})
@@ -159,9 +155,8 @@ def place_gaps(store: Store, state: State, edit: Edit) -> State:
         whole = len(cols) == len(state.columns)
         columns = state.columns.renewed(cols.start, cols.end, width)
         state = replace(state, columns=columns, aligned=state.aligned or whole)
-    ids = _columns(state, cols.start, cols.start + width)
     writes = [
-        _writing(ids, gapped(row, gaps, width))
+        _writing(state, cols.start, gapped(row, gaps, width))
         for row, gaps in zip(residues, edit["gaps"], strict=True)
     ]
     return replace(state, lines=state.lines.each_changed(state.rows.ids(rows.numbers), writes))

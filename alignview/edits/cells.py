@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -43,14 +44,49 @@ def unknown_of(alphabet: str) -> str:
     return "X" if alphabet == "protein" else "N"
 
 
+def framed(frame: Axis | None, cols: Array) -> tuple[Array, Array]:
+    """Which of some ascending ids are in a frame, in its order, and their places there."""
+    if frame is None:
+        return np.arange(len(cols)), cols
+    places = frame.places(cols)
+    at = np.argsort(places, kind="stable")[np.count_nonzero(places < 0) :]
+    return at, places[at]
+
+
 def parts(line: Line, cols: Array) -> Iterator[Part]:
-    """Each source starts at its part's first column."""
-    at, start, solid = 0, int(cols[0]), cols[-1] - cols[0] < len(cols)
-    for size, source in line.between(start, int(cols[-1]) + 1):
+    """Of some ascending places in its frame. Each source starts at its part's first."""
+    if not len(cols):
+        return
+    at, start, last = 0, int(cols[0]), int(cols[-1])
+    solid = last - start < len(cols)
+    for size, source in line.between(start, last + 1):
         end = at + size if solid else int(cols.searchsorted(start + size))
         if end > at:
             yield at, end, source if solid else source.skipping(int(cols[at]) - start)
         at, start = end, start + size
+
+
+def own_ids(home: Axis | None, places: Array) -> Array:
+    return places if home is None else home.ids(places)
+
+
+def _simply(indices: Array) -> Array | slice:
+    """A slice is several times as quick."""
+    solid = indices[-1] - indices[0] == len(indices) - 1 and (indices[1:] > indices[:-1]).all()
+    return slice(int(indices[0]), int(indices[-1]) + 1) if solid else indices
+
+
+def _part_of(indices: Array | slice, start: int, end: int) -> Array | slice:
+    if isinstance(indices, slice):
+        return slice(indices.start + start, indices.start + end)
+    return indices[start:end]
+
+
+def _put(out: Cells, rows: Array, cols: Array | slice, values: Cells) -> None:
+    if len(rows) == 1:
+        out[rows[0], cols] = values.reshape(-1)
+    else:
+        out[rows if isinstance(cols, slice) else rows[:, None], cols] = values
 
 
 def drawn_from(part: Part, cols: Array) -> Array:
@@ -75,20 +111,23 @@ def _stored(store: Store, rows: Array, cols: Array) -> Cells:
 def _assembled(
     store: Store, own: Reader, groups: list[tuple[Line, Array]], ids: Array, cols: Array, out: Cells
 ) -> None:
-    """Fill some rows of `out`. Their own cells are read in one go, for all their lines."""
-    #: By kind and by how far it has moved.
-    moved: dict[tuple[Kind, int], list[tuple[Part, Array, slice]]] = defaultdict(list)
-    reading, count = [], 0
+    """Lay some rows over the gaps of `out`. The own cells of all their lines are read at once."""
+    frames: dict[Axis | None, tuple[Array, Array]] = {}
+    #: Those that take the same cells to the same places.
+    moved: dict[tuple[Axis | None, Axis | None, Kind, int], list[tuple[Part, Array, slice]]]
+    moved, reading, count = defaultdict(list), [], 0
     for line, rows in groups:
-        lines, reads = slice(count, count + len(rows)), False
-        for part in parts(line, cols):
+        if line.frame not in frames:
+            frames[line.frame] = framed(line.frame, cols)
+        (at, places), lines, reads = frames[line.frame], slice(count, count + len(rows)), False
+        for part in parts(line, places):
             start, end, source = part
-            if source.kind is Kind.GAPS:
-                out[rows, start:end] = GAP
-            elif source.kind is Kind.TEXT:
-                out[rows, start:end] = np.frombuffer(source.text, np.uint8)[drawn_from(part, cols)]
-            else:
-                moved[source.skipping(-int(cols[start]))[:2]].append((part, rows, lines))
+            if source.kind is Kind.TEXT:
+                letters = np.frombuffer(source.text, np.uint8)[drawn_from(part, places)]
+                _put(out, rows, at[start:end], letters)
+            elif source.kind is not Kind.GAPS:
+                move = source.skipping(-int(places[start]))[:2]
+                moved[line.frame, line.home, *move].append((part, rows, lines))
                 reads = True
         if reads:
             reading.append(rows)
@@ -96,28 +135,26 @@ def _assembled(
     if not reading:
         return
     hulls = []
-    for alike in moved.values():
-        start, _, source = min((part for part, *_ in alike), key=lambda part: part[0])
-        end = max(part[1] for part, *_ in alike)
-        hulls.append((start, drawn_from((start, end, source), cols)))
-    wanted = ascending(np.concatenate([hull for _, hull in hulls]))[0]
+    for (frame, home, *_), alike in moved.items():
+        start, _, source = min((part for part, *_ in alike), key=itemgetter(0))
+        hull = start, max(part[1] for part, *_ in alike), source
+        hulls.append((start, own_ids(home, drawn_from(hull, frames[frame][1]))))
+    wanted = np.sort(np.concatenate([sources for _, sources in hulls]))
+    wanted = wanted[np.append(True, wanted[1:] != wanted[:-1])]
     block = own(ids[np.concatenate(reading)], wanted)
-    for ((kind, _), alike), (left, hull) in zip(moved.items(), hulls, strict=True):
-        places = wanted.searchsorted(hull)
+    for ((frame, _, kind, _), alike), (left, sources) in zip(moved.items(), hulls, strict=True):
+        taken = _simply(wanted.searchsorted(sources))
+        placed = _simply(frames[frame][0][left : left + len(sources)])
         for (start, end, _), rows, lines in alike:
-            at = places[start - left : end - left]
-            if kind is Kind.REVERSED:
-                out[rows, start:end] = complements(store.alphabet).take(block[lines].take(at, 1))
-            elif at[-1] - at[0] < len(at):
-                out[rows, start:end] = block[lines, at[0] : at[-1] + 1]
-            else:
-                out[rows, start:end] = block[lines].take(at, 1)
+            values = block[lines, _part_of(taken, start - left, end - left)]
+            values = complements(store.alphabet)[values] if kind is Kind.REVERSED else values
+            _put(out, rows, _part_of(placed, start - left, end - left), values)
 
 
 def _read(store: Store, groups: list[tuple[Line, Array]], ids: Array, cols: Array) -> Cells:
     if len(groups) == 1 and groups[0][0] is PLAIN:
         return _stored(store, ids, cols)
-    out = np.empty((len(ids), len(cols)), np.uint8)
+    out = np.full((len(ids), len(cols)), GAP, np.uint8)
     by_under: dict[tuple[Line, EndsEdit] | None, list[tuple[Line, Array]]] = defaultdict(list)
     for group in groups:
         by_under[group[0].under].append(group)
@@ -202,10 +239,10 @@ def _ended(store: Store, line: Line, edit: EndsEdit, ids: Array, cols: Array) ->
 def origins(line: Line, cols: Array) -> Array:
     """The store's column that each cell comes from, or -1. Ids past the store's may come too."""
     cols, back = ascending(cols)
-    found = np.full(len(cols), -1)
-    for part in parts(line, cols):
+    found, (at, places) = np.full(len(cols), -1), framed(line.frame, cols)
+    for part in parts(line, places):
         if part[2].kind is Kind.OWN:
-            found[part[0] : part[1]] = drawn_from(part, cols)
+            found[at[part[0] : part[1]]] = own_ids(line.home, drawn_from(part, places))
     if line.under and (own := found >= 0).any():
         found[own] = origins(line.under[0], found[own])
     return found if back is None else found[back]

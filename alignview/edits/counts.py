@@ -28,8 +28,8 @@ STRIP = 512
 KEPT_STRIPS, STRIPS_AT_ONCE = 512, 128
 #: So many rows with one line are counted in the store, and only the counts are moved.
 CROWD = 64
-#: The effort of a column, in cells.
-COLUMN = 100
+#: The effort of a column, and of a line, in cells.
+COLUMN, LINE = 100, 100_000
 _NOTHING = State(Axis.of(0), Axis.of(0))
 
 #: By counted symbol.
@@ -80,18 +80,21 @@ def _of_crowd(
     store: Store, line: Line, ids: Array, cols: Array
 ) -> Iterator[tuple[int, Array, Array]]:
     """Bytes, each with some places among the columns and its counts there."""
-    own = []
-    for part in cells.parts(line, cols):
+    own, (at, framed) = [], cells.framed(line.frame, cols)
+    gaps = np.full(len(cols), len(ids))
+    for part in cells.parts(line, framed):
         start, end, (kind, _, text) = part
-        places, sources = np.arange(start, end), cells.drawn_from(part, cols)
+        places, sources = at[start:end], cells.drawn_from(part, framed)
         if kind is Kind.TEXT:
-            letters = np.frombuffer(text, np.uint8)[sources]
+            gaps[places], letters = 0, np.frombuffer(text, np.uint8)[sources]
             for byte in np.unique(letters).tolist():
                 yield byte, places, len(ids) * (letters == byte)
-            continue
-        stored = (sources < store.shape[1]) & (kind is not Kind.GAPS)
-        yield GAP, places, len(ids) * ~stored
-        own.append(np.stack([places, sources, np.full(len(places), kind is Kind.OWN)])[:, stored])
+        elif kind is not Kind.GAPS:
+            sources = cells.own_ids(line.home, sources)
+            stored, forward = sources < store.shape[1], np.full(len(places), kind is Kind.OWN)
+            gaps[places[stored]] = 0
+            own.append(np.stack([places, sources, forward])[:, stored])
+    yield GAP, np.arange(len(cols)), gaps
     places, sources, forward = np.concatenate([np.empty((3, 0), np.int64), *own], axis=1)
     wanted, back = np.unique(sources, return_inverse=True)
     if len(wanted):
@@ -117,6 +120,7 @@ def _add(total: Counts, sign: int, store: Store, state: State, rows: Ranges, col
             for counted in _of_crowd(store, line, ids[at], cols):
                 add(*counted)
     ids = ids[single]
+    gate.expect(min(len(ids), len(state.lines.starts)) * LINE)
     with gate.heavy(len(ids) * len(cols)):
         for band in Span(0, len(ids)).pieces(max(1, cells.CELLS_AT_ONCE // len(cols))):
             progress.report(band.start / len(ids))

@@ -69,8 +69,7 @@ class Edited(Store):
         store, state = self.original, self.state
         found = [text for text in store.warnings if not (state.aligned and UNALIGNED in text)]
         cut = state.columns.present.count_below(np.array(store.shape[1])) < store.shape[1]
-        name = split_header(self.header_texts(np.zeros(1, np.int64))[0])[0]
-        if cut and not state.aligned and RANGE.search(name):
+        if cut and not state.aligned and RANGE.search(name := _first_name(store)):
             found.append(
                 f"Columns were removed, and names such as {quoted(name)} keep their ranges. "
                 "A row that has lost residues is numbered as if it had never had them."
@@ -133,6 +132,11 @@ class Edited(Store):
 
     def track_lines(self, cols: Span) -> Cells:
         return _track_lines(self.original, self.state.columns)[:, cols.slice]
+
+
+@kept(4)
+def _first_name(store: Store) -> str:
+    return split_header(store.header_texts(np.zeros(1, np.int64))[0])[0]
 
 
 def _row(store: Edited, row: int, cols: Span) -> Cells:

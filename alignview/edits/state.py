@@ -47,7 +47,20 @@ class RowLines:
             np.insert(self.starts, at, edges[new]), np.insert(self.lines, at, self.lines[at - 1])
         )
 
+    def _one_changed(self, row: int, change: Callable[[Line], Line]) -> "RowLines":
+        """The usual case, which a long history replays at every step."""
+        first, last = self.starts.searchsorted([row, row + 2]).tolist()
+        ours, next_ = self.of(np.array([row, row + 1]))
+        return RowLines(
+            np.concatenate([self.starts[:first], [row, row + 1], self.starts[last:]]),
+            np.concatenate(
+                [self.lines[:first], np.array([change(ours), next_], object), self.lines[last:]]
+            ),
+        )
+
     def changed(self, ids: Ranges, change: Callable[[Line], Line]) -> "RowLines":
+        if len(ids.starts) == 1 and ids.ends[0] - ids.starts[0] == 1:
+            return self._one_changed(int(ids.starts[0]), change)
         ids = ids.ascending()
         cut = self._cut_at(np.stack(ids, axis=1).reshape(-1))
         at = Ranges(*(np.searchsorted(cut.starts, edges) for edges in ids)).numbers

@@ -60,6 +60,14 @@ def request(matrix: Matrix, key: str, patience: float) -> bytes | float:
         return job.share
 
 
+def abandon(matrix: Matrix) -> None:
+    """Stop making its tiles, unless someone asks again first."""
+    revision = revision_of(matrix) if _jobs else None
+    with _lock:
+        for (of, _), job in _jobs.items():
+            job.deadline = 0 if of == revision else job.deadline
+
+
 def _work(matrix: Matrix, lane: tuple[str, str], places: gate.Places) -> None:
     job = _jobs[lane]
     result: bytes | AlignviewError | None = None

@@ -3,24 +3,28 @@
 /**
  * @typedef {object} Address
  * @property {() => string} read
- * @property {(text: string, remember: boolean, path?: string) => void} write `remember` makes a step for Back.
+ * @property {(text: string, remember: boolean) => void} write `remember` makes a step for Back.
  * @property {(changed: () => void, signal: AbortSignal) => void} watch
  */
 
 let retry = 0;
-/** A path that the browser has refused so far. */
+/** A path that the address does not have yet. */
 let owed = "";
 
+/** Change the path along with the next fragment, since each change takes milliseconds. @param {string} path */
+export function movePage(path) {
+  owed = path;
+}
+
 /** @type {Address["write"]} */
-function write(text, remember, path = owed) {
+function write(text, remember) {
   clearTimeout(retry);
   try {
-    history[remember ? "pushState" : "replaceState"](null, "", `${path}#${text}`);
+    history[remember ? "pushState" : "replaceState"](null, "", `${owed}#${text}`);
     owed = "";
   } catch {
     // WebKit and Firefox refuse a stream of changes, as when an arrow key is held.
     const { pathname } = location;
-    owed = path;
     retry = setTimeout(() => {
       if (pathname === location.pathname) write(text, false);
       else owed = "";

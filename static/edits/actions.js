@@ -75,7 +75,7 @@ export class Actions {
       async () => edits(empty ? {} : await this.#named(rows, chosen)),
       { label, failed, shown },
     );
-    if (next) selection.take(...next);
+    if (next) selection.take(...next, false);
     if (next?.[1].length && someCols) stage.move(({ cols: axis }) => axis.reveal(next[1][0][0]));
     return done;
   }

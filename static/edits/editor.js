@@ -47,7 +47,7 @@ export class Editor {
       this.#menu("Align"),
       button("Trim", () => this.trim.open()),
       this.#said,
-      this.#menu("Save"),
+      this.#menu("Save as"),
       button("Done", () => this.turn(false), "primary"),
     );
     viewer.body.before(this.#bar);

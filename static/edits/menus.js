@@ -8,7 +8,7 @@ import { askCode, askSequences, saveHistory } from "./dialogs.js";
  * @import { Editor } from "./editor.js"
  */
 
-/** @param {Workbench} bench @param {Editor} editor @returns {Record<"Rows" | "Cells" | "Align" | "Save", (Command & { selected?: boolean })[]>} Those that are `selected` act on the selection. */
+/** @param {Workbench} bench @param {Editor} editor @returns {Record<"Rows" | "Cells" | "Align" | "Save as", (Command & { selected?: boolean })[]>} Those that are `selected` act on the selection. */
 export function menus(bench, editor) {
   const { viewer, selection, stage, views } = bench;
   const { actions } = editor;
@@ -98,16 +98,16 @@ export function menus(bench, editor) {
         askSequences(bench, (...given) => actions.addSequences(...given)),
       ),
     ],
-    Save: [
-      command("Export as a file…", async () =>
+    "Save as": [
+      command("A file…", async () =>
         (await viewer.host.loadModule("/static/alignview-export.js")).showExport(bench, {
           scope: "all",
         }),
       ),
-      ...only(edits.undo && viewer.host.go, command("Save as a new store in the library", asStore)),
+      ...only(edits.undo && viewer.host.go, command("A new store in the library", asStore)),
       ...only(
         edits.undo,
-        command("Save the history as JSON", () => saveHistory(bench)),
+        command("The history, in JSON", () => saveHistory(bench)),
       ),
     ],
   };

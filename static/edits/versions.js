@@ -4,7 +4,6 @@ import { layersOf } from "../stage/layers.js";
 import { rowsIn } from "../stage/numbering.js";
 
 /**
- * @import { ApiError, Query } from "../client/api.js"
  * @import { Description, Layout } from "../types.js"
  * @import { Workbench } from "../workbench.js"
  */
@@ -14,6 +13,9 @@ import { rowsIn } from "../stage/numbering.js";
 /** In a view's JSON or a comparison's, what names rows or columns by their numbers. */
 const ROW_NUMBERS = /"by":"(row|selection|clade|focus)"|"(collapse|excerpt)":|"(to|reference)":\d/;
 const COLUMN_NUMBERS = /"(column|hidden)":/;
+
+/** An edit that is quicker than this shows in one frame with the selection that it has moved. */
+const PAUSE_MS = 120;
 
 /** Sends "change" when it starts or stops working. */
 export class Versions extends EventTarget {
@@ -39,8 +41,9 @@ export class Versions extends EventTarget {
     const { viewer } = this.#bench;
     return this.#inTurn(async () => {
       const body = { edits: await edits() };
+      const query = { replace: true, ...this.#screen(view) };
       const about = await viewer.task(label, (task, signal) =>
-        viewer.api.post("/edits", { replace: true, task }, body, signal),
+        viewer.api.post("/edits", { ...query, task }, body, signal),
       );
       await this.#show(about, view);
       shown?.();
@@ -64,13 +67,15 @@ export class Versions extends EventTarget {
 
   /** @param {string} to */
   async #move(to) {
-    await this.#show(await this.#bench.viewer.api.post("/history", {}, { to }));
+    await this.#show(await this.#bench.viewer.api.post("/history", this.#screen(), { to }));
   }
 
   /** @param {() => Promise<void>} work @param {() => void} [failed] */
   #inTurn(work, failed) {
     const failures = this.#failures;
     this.#count(1);
+    this.#bench.stage.pause(PAUSE_MS);
+    this.#bench.stage.demand.feed?.doze();
     const run = async () => {
       try {
         await work();
@@ -90,49 +95,40 @@ export class Versions extends EventTarget {
   /** @param {number} more */
   #count(more) {
     this.pending += more;
+    if (more < 0) this.#bench.stage.pause(0);
+    if (!this.pending) this.#bench.selection.settle();
     this.dispatchEvent(new Event("change"));
   }
 
-  /** @param {Description} about @param {string} [view] */
-  async #show({ id, warnings }, view) {
-    const { viewer, stage, undo } = this.#bench;
-    if (id === viewer.id) return;
-    const before = stage.scene.layout;
-    const layout = await this.#layoutOf(id, view);
-    const changes = await this.#renumbered(before, layout);
-    if (Object.keys(changes).length) undo.forget();
-    await viewer.become(layout, changes);
-    const news = warnings.filter((warning) => !layout.warnings.includes(warning));
-    if (news.length) viewer.notices.show("edit", "warning", news.join(" "));
-  }
-
-  /** With the tiles of the screen. The view stays, if it still means the same. @param {string} id @param {string} [chosen] @returns {Promise<Layout>} */
-  async #layoutOf(id, chosen) {
-    const { viewer, stage } = this.#bench;
-    const { layout, tiles, camera } = stage.scene;
+  /** What to ask for along with a step. @param {string} [view] */
+  #screen(view) {
+    const { scene } = this.#bench.stage;
     /** @type {string[]} */
     const keys = [];
-    const box = camera.box();
-    const layers = layersOf(stage.scene).concat(stage.scene.detail.cells ? "edited" : []);
-    for (const layer of new Set(layers)) {
-      const [height, width] = tiles.extent(layer);
-      tiles.each(layer, box, (_tile, _part, top, left) =>
+    for (const layer of new Set(layersOf(scene).concat(scene.detail.cells ? "edited" : []))) {
+      const [height, width] = scene.tiles.extent(layer);
+      scene.tiles.each(layer, scene.camera.box(), (_tile, _part, top, left) =>
         keys.push(`${layer}/${top / height}/${left / width}`),
       );
     }
-    const ask = (/** @type {Query} */ query) => viewer.host.api.of(id).json("/layout", query);
-    let view = chosen ?? layout.view?.id;
-    const spec = JSON.stringify(layout.view?.spec ?? {});
-    if (view && (ROW_NUMBERS.test(spec) || COLUMN_NUMBERS.test(spec)))
-      view = isStale(spec, layout, await ask({})) ? "" : view;
-    try {
-      const found = await ask({ view, tiles: keys.join() });
-      if (view || chosen === "" || !layout.view) return found;
-    } catch (error) {
-      if (!view || /** @type {ApiError} */ (error).offline) throw error;
-    }
-    viewer.notices.flash("The view no longer fits, so this is the whole alignment.");
-    return ask({ tiles: keys.join() });
+    return { tiles: keys.join(), show: view ?? scene.layout.view?.id };
+  }
+
+  /** The view stays, if it still means the same. @param {Description & { layout?: Layout }} about @param {string} [view] To show in its place. */
+  async #show({ id, warnings, layout }, view) {
+    const { viewer, stage, undo, selection } = this.#bench;
+    if (id === viewer.id) return;
+    const before = stage.scene.layout;
+    const fits = layout && !isStale(JSON.stringify(layout.view?.spec ?? {}), before, layout);
+    /** @type {Layout} */
+    const after = fits ? layout : await viewer.host.api.of(id).json("/layout");
+    if (!fits && (view ?? before.view))
+      viewer.notices.flash("The view no longer fits, so this is the whole alignment.");
+    const changes = await this.#renumbered(before, after);
+    if (Object.keys(changes).length) undo.forget();
+    await viewer.become(after, () => ({ ...selection.inAddress(), ...changes }));
+    const news = warnings.filter((warning) => !after.warnings.includes(warning));
+    if (news.length) viewer.notices.show("edit", "warning", news.join(" "));
   }
 
   /** What must change in the URL, where it names rows or features by number. @param {Layout} before @param {Layout} after */

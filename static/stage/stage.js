@@ -41,6 +41,7 @@ export class Stage extends EventTarget {
   #flight = null;
   #holdsStanding = false;
   #heldUntil = 0;
+  #paused = 0;
   #fitted = "";
   #frame = 0;
   #restTimer = 0;
@@ -144,6 +145,14 @@ export class Stage extends EventTarget {
     setTimeout(() => this.#heldUntil && this.request(), HOLD_MS);
   }
 
+  /** Paint nothing for so long, or with 0 paint again. @param {number} milliseconds */
+  pause(milliseconds) {
+    if (milliseconds && this.#paused) return;
+    clearTimeout(this.#paused);
+    this.#paused = milliseconds && setTimeout(() => this.pause(0), milliseconds);
+    if (!milliseconds) this.request();
+  }
+
   /** Paint everything anew, as when the colours change. */
   refresh() {
     this.raster.invalidate();
@@ -180,7 +189,7 @@ export class Stage extends EventTarget {
   #paint() {
     cancelAnimationFrame(this.#frame);
     this.#frame = 0;
-    if (this.#signal.aborted) return;
+    if (this.#signal.aborted || this.#paused) return;
     const { scene } = this;
     const { camera, detail, tiles, layout } = scene;
     if (camera.cols.ratio !== devicePixelRatio) this.arrange();

@@ -25,7 +25,7 @@ import { frameIn, readFrame } from "./frames.js";
 const PROTOCOL = 1;
 const FIRST_RETRY_MS = 100;
 const LAST_RETRY_MS = 3000;
-const DOZE_MS = 400;
+const DOZE_MS = 600;
 const HANDSHAKE_MS = 4000;
 const HTTP_REQUESTS = 5;
 const HTTP_POLL_MS = 250;
@@ -63,9 +63,19 @@ export class Feed {
     this.#query = query;
     this.#tiles = tiles;
     this.#listener = listener;
-    if (dozing) this.#dozing = setTimeout(() => this.wake(), DOZE_MS);
+    if (dozing) this.doze();
     else this.#connect();
     for (const text of tiles.layout.first_tiles ?? []) this.#take(frameIn(text));
+  }
+
+  /** Do without the stream for a moment, since an edit is about to outdate what it would send. */
+  doze() {
+    clearTimeout(this.#dozing);
+    clearTimeout(this.#retryTimer);
+    this.#dozing = setTimeout(() => this.wake(), DOZE_MS);
+    const socket = this.#socket;
+    [this.#socket, this.#open, this.#overHttp] = [null, false, false];
+    if (socket) Object.assign(socket, { onmessage() {}, onclose() {} }).close();
   }
 
   /** Connect now, if that was put off. */

@@ -99,12 +99,21 @@ export class Selection extends EventTarget {
       this.dispatchEvent(new Event("show"));
       return;
     }
-    this.#bench.viewer.state.note({
-      select: some ? [rows, cols].map(spelt).join() : "",
-      chosen: "",
-    });
+    this.#bench.viewer.state.note(this.inAddress());
     this.#read = "";
     this.#fromAddress();
+  }
+
+  /** What the URL should say of it. */
+  inAddress() {
+    const { rows, cols, chosen } = this;
+    return { select: rows.length ? [rows, cols].map(spelt).join() : "", chosen };
+  }
+
+  /** Settle it, if it is not. */
+  settle() {
+    const { state } = this.#bench.viewer;
+    if (state.get("select") !== this.inAddress().select) this.take(this.rows, this.cols);
   }
 
   /** @param {number} start @param {number} end */

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, request
 from alignview.runtime import progress
 from alignview.server.declaring import ALIGNMENT, BYTES, route
 from alignview.server.parameters import AlignmentId, Previewed, Revision, parsed_json
-from alignview.server.replies import Progress, Record, layout_of, with_tiles
+from alignview.server.replies import Progress, Record, layout_of
 from alignview.tiles import background
 from alignview.tiles.layout import revision_of
 from alignview.tiles.plan import plan
@@ -17,18 +17,12 @@ from alignview.tiles.session import POLL_SECONDS
 routes = Blueprint("tiles", __name__, url_prefix=ALIGNMENT)
 
 PATIENCE_SECONDS = 2
-MOST_SENT_ALONG = 100
 
 
 @route(routes, "GET /layout")
-def described(
-    alignment_id: AlignmentId,
-    matrix: Previewed,
-    tiles: Annotated[str, "Keys, parted by commas, of tiles to send along if they exist."] = "",
-) -> Record:
+def described(alignment_id: AlignmentId, matrix: Previewed) -> Record:
     """What a client of the stream must know."""
-    known = layout_of(alignment_id, matrix)
-    return with_tiles(known, matrix, tiles.split(",")[:MOST_SENT_ALONG]) if tiles else known
+    return layout_of(alignment_id, matrix)
 
 
 @route(routes, "GET /tiles")
