@@ -37,7 +37,7 @@ export class Editor {
     const history = () => viewer.attempt(() => showHistory(bench, (id) => this.versions.goTo(id)));
     this.#bar = el(
       "div",
-      { class: "editing", role: "group", "aria-label": "Editing", hidden: true },
+      { class: "editing", role: "region", "aria-label": "Editing", hidden: true },
       el("strong", {}, "Editing"),
       this.#undo,
       this.#redo,

@@ -20,6 +20,7 @@ open("busy", "w").close()
 while os.path.exists("busy"): time.sleep(0.05)"""
 READ = """chosen = viewer.selection
 print("got", chosen.names(), chosen.window(cols=viewer.selected_cols).tobytes())"""
+EDITED = """print("edited", viewer.alignment.window(slice(1, 2), slice(0, 3)).tobytes())"""
 
 
 def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
@@ -35,7 +36,7 @@ def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
             "outputs": [],
             "execution_count": None,
         }
-        for at, source in enumerate([SHOW, BUSY, READ])
+        for at, source in enumerate([SHOW, BUSY, READ, EDITED])
     ]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     (tmp_path / "n.ipynb").write_text(
@@ -86,7 +87,7 @@ def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
             until((tmp_path / "busy").exists)
             screen.press("ArrowDown", "Shift+ArrowDown", "Shift+ArrowRight")
             run_cell(2)
-            expect(page.locator(".jp-InputPrompt").last).to_have_text("[*]:")
+            expect(page.locator(".jp-InputPrompt").nth(2)).to_have_text("[*]:")
             (tmp_path / "busy").unlink()
             expect(page.locator(".jp-OutputArea-output").last).to_contain_text(
                 f"got ['2', '3'] {CELLS[1:3, :2].tobytes()}"
@@ -97,6 +98,13 @@ def test_the_viewer_runs_on_the_kernels_channel_and_python_reads_its_selection(
             page.get_by_label("Format").select_option("svg")
             page.get_by_label("What", exact=True).select_option("screen")
             assert b"<tspan" in screen.saved()
+            screen.click("Edit")
+            expect(page.get_by_role("button", name="Done")).to_be_visible()
+            page.mouse.click(*screen.settled().point(1, 0))
+            screen.press("r", "y", "k")
+            expect(page.locator(".said")).to_contain_text("to 'K' in '2' at column 3")
+            run_cell(3)
+            expect(page.locator(".jp-OutputArea-output").last).to_contain_text("edited b'RYK'")
             screen.click("Sequence space")
             expect(page.locator(".space")).to_contain_text("of the variance")
             assert hosts == {f"127.0.0.1:{port}"}

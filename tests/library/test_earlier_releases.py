@@ -51,3 +51,16 @@ def test_its_link_to_a_users_own_store_keeps_its_id(client, data_dir, tmp_path, 
     own = shutil.copy(FIXTURES / "store_v1.h5", tmp_path)
     (data_dir / f"{'a' * 16}.link").write_text(json.dumps({"path": own}))
     assert client.get(f"/api/alignments/{'a' * 16}").json["status"] == "ready"
+
+
+def test_steps_and_a_history_of_format_1_give_the_same_rows(client, data_dir):
+    shutil.copytree(FIXTURES / "edits_v1", data_dir, dirs_exist_ok=True)
+    [listed] = (path.stem for path in data_dir.glob("*.edited"))
+    replayed = client.post(f"{ROOT}/edits", data=(data_dir / "history.json").read_bytes()).json[
+        "id"
+    ]
+    for each in (listed, replayed):
+        assert (
+            client.get(f"/api/alignments/{each}/export").data
+            == (data_dir / "edited.fasta").read_bytes()
+        )
