@@ -200,7 +200,7 @@ def _outer_run(read: Reader, ids: Array, columns: Axis, outer: bytes, back: bool
     return found
 
 
-def _ends(store: Store, line: Line, edit: EndsEdit, ids: Array) -> Array:
+def ends(store: Store, line: Line, edit: EndsEdit, ids: Array) -> Array:
     """For each row, the cells that the edit reaches from the left and from the right."""
     unknown = "" if edit.filling else unknown_of(store.alphabet)
     outer, found = f"-.~{unknown}{unknown.lower()}".encode(), np.empty((2, len(ids)), np.int64)
@@ -220,7 +220,7 @@ def _ends(store: Store, line: Line, edit: EndsEdit, ids: Array) -> Array:
 
 def _ended(store: Store, line: Line, edit: EndsEdit, ids: Array, cols: Array) -> Cells:
     cells, places = _of_line(store, line, ids, cols), edit.columns.places(cols)
-    left, right = _ends(store, line, edit, ids)
+    left, right = ends(store, line, edit, ids)
     right = len(edit.columns) - right
     near = np.flatnonzero((places >= 0) & ((places < left.max()) | (places >= right.min())))
     part = cells[:, near]
@@ -233,6 +233,7 @@ def _ended(store: Store, line: Line, edit: EndsEdit, ids: Array, cols: Array) ->
         beyond &= ~gap_mask(part & UNMARKED)
         part[beyond] = GAP | MARK ^ (part[beyond] & (MARK if undoing else 0))
     cells[:, near] = part
+    cells[:, places < 0] = GAP
     return cells
 
 

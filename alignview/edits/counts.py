@@ -11,9 +11,11 @@ from threading import Lock
 import numpy as np
 
 from alignview.core.residues import GAP, Array, canonical
+from alignview.core.runs import WIDEST
 from alignview.core.spans import Span
 from alignview.edits import cells
 from alignview.edits.axis import Axis, Ranges
+from alignview.edits.line_runs import LineRuns, has_runs
 from alignview.edits.lines import MARK, Kind, Line
 from alignview.edits.state import State
 from alignview.edits.steps import state_after
@@ -21,7 +23,8 @@ from alignview.runtime import gate, progress
 from alignview.runtime.memory import kept
 from alignview.store.column_counts import count_rows
 from alignview.store.counting import tally
-from alignview.store.pieces import groups
+from alignview.store.differences import BAND
+from alignview.store.pieces import LEAST_ROW, PIECE_WORDS, WORD, groups
 from alignview.store.reader import Store
 
 STRIP = 512
@@ -105,6 +108,32 @@ def _of_crowd(
                 yield int(cells.complements(store.alphabet)[byte]), places, found * (1 - forward)
 
 
+def _with_runs(store: Store, line: Line, ids: Array) -> Array:
+    stored = store.differences
+    if stored and has_runs(store, line) and len(line.frame or ()) <= WIDEST:
+        return np.asarray(~stored.diverse[ids // BAND])
+    return np.zeros(len(ids), bool)
+
+
+def _of_runs(
+    store: Store, line: Line, ids: Array, cols: Array
+) -> Iterator[tuple[int, Array, Array]]:
+    """As `_of_crowd`, for rows whose ends were edited, each in its own way."""
+    stored = store.differences
+    assert stored is not None and line.under is not None
+    frame = line.frame or line.under[1].columns
+    (at, places), runs = cells.framed(frame, cols), LineRuns(store, stored, line, frame)
+    outside = np.setdiff1d(np.arange(len(cols)), at)
+    yield GAP, outside, np.full(len(outside), len(ids))
+    with gate.heavy(int(len(ids) * (LEAST_ROW + WORD * stored.words))):
+        for band in Span(0, len(ids) * bool(len(at))).pieces(
+            int(PIECE_WORDS / (stored.words + 8)) + 1
+        ):
+            progress.report(band.start / len(ids))
+            for byte, counts in tally(runs.read(ids[band.slice]).in_columns(places)).items():
+                yield byte, at, counts
+
+
 def _add(total: Counts, sign: int, store: Store, state: State, rows: Ranges, cols: Array) -> None:
     def add(byte: int, places: Array | slice, counts: Array) -> None:
         symbol = canonical(chr(byte & ~MARK), store.alphabet)
@@ -114,10 +143,12 @@ def _add(total: Counts, sign: int, store: Store, state: State, rows: Ranges, col
     ids = rows.ascending().numbers
     single = np.ones(len(ids), bool)
     for line, at in state.lines.groups(ids) if len(ids) >= CROWD else ():
-        if len(at) >= CROWD and not line.under:
-            at = at[ids[at] < store.shape[0]]
+        at = at[ids[at] < store.shape[0]]
+        if line.under and len(at) >= CROWD:
+            at = at[_with_runs(store, line, ids[at])]
+        if len(at) >= CROWD:
             single[at] = False
-            for counted in _of_crowd(store, line, ids[at], cols):
+            for counted in (_of_runs if line.under else _of_crowd)(store, line, ids[at], cols):
                 add(*counted)
     ids = ids[single]
     gate.expect(min(len(ids), len(state.lines.starts)) * LINE)

@@ -1,6 +1,6 @@
 """Attachments follow their rows and columns from the state that they were attached in."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,18 +10,17 @@ from alignview.attachments.attached import EXAMPLES
 from alignview.attachments.genes.features import Features, Placed, packed
 from alignview.core.errors import counted, quoted
 from alignview.core.records import split_header
-from alignview.core.residues import GAP, Array, Cells, gap_mask
+from alignview.core.residues import GAP, Array
 from alignview.edits import cells
 from alignview.edits.axis import Axis
-from alignview.edits.lines import MARK, PLAIN, Line
+from alignview.edits.carriers import Carrier, moved_feature
+from alignview.edits.lines import PLAIN, Line
 from alignview.edits.state import RowLines, State
 from alignview.runtime.memory import kept
 from alignview.sequences.numbering import residue_bits
 from alignview.store.packs import Pack
 from alignview.store.reader import Store
 
-#: A shorter feature could be found in the wrong place by chance.
-LEAST_SOUGHT = 20
 RENUMBERED = (
     "Edits have changed the reference's sequence. Positions count its residues as they now are, "
     "and so may differ from the original's."
@@ -125,55 +124,12 @@ def _reference(attached: Attached, state: State) -> Pack | None:
     return _reported(pack, arrays, *[RENUMBERED] * (not whole), row=row, sequence=name)
 
 
-class _Carrier:
-    """The sequence that features are on, before and after. Indices count its residues."""
-
-    def __init__(
-        self, store: Store, then: Cells, now: Cells, moved: Callable[[Array], Array]
-    ) -> None:
-        """`moved` gives the new place of each old column, or -1."""
-        self._was, self.cols = (np.flatnonzero(~gap_mask(c & cells.UNMARKED)) for c in (then, now))
-        self.then, self.now = then[self._was] & cells.UNMARKED, now[self.cols]
-        self._store, self._moved = store, moved
-        self.is_whole = self._holds(0, self.then) and len(self.then) == len(self.now)
-
-    def _holds(self, start: int, residues: Cells) -> bool:
-        """A residue that was typed over still counts as itself."""
-        found = self.now[start : start + len(residues)]
-        return len(found) == len(residues) and bool(((found == residues) | (found >= MARK)).all())
-
-    def _sought(self, residues: Cells) -> int:
-        text, wanted = (self.now & cells.UNMARKED).tobytes(), residues.tobytes()
-        at = text.find(wanted) if len(wanted) >= LEAST_SOUGHT else -1
-        return at if at >= 0 and text.find(wanted, at + 1) < 0 else -1
-
-    def find(self, start: int, end: int) -> tuple[int, int, bool, bool]:
-        """Where some residues now are, whether they are all there, and whether turned round."""
-        if self.is_whole:
-            return start, end, True, False
-        residues, places = self.then[start:end], self._moved(self._was[start:end])
-        places = places[places >= 0]
-        ends = (
-            self.cols.searchsorted([places[0], places[-1] + 1]) if len(places) else np.zeros(2, int)
-        )
-        first, last = ends.tolist()
-        if last - first == len(residues) and self._holds(first, residues):
-            return first, last, True, False
-        ways = [residues]
-        if self._store.alphabet != "protein":
-            ways.append(cells.complements(self._store.alphabet)[residues[::-1]])
-        for turned, way in enumerate(ways):
-            if (at := self._sought(way)) >= 0:
-                return at, at + len(residues), True, bool(turned)
-        return first, last, False, False
-
-
 def _moved_columns(then: Axis, now: Axis, cols: Array) -> Array:
     return now.places(then.ids(cols))
 
 
 @kept(8)
-def _carrier(attached: Attached, columns: Axis, row: int | None, line: Line) -> _Carrier:
+def _carrier(attached: Attached, columns: Axis, row: int | None, line: Line) -> Carrier:
     store, then = attached.store, attached.state
     if row is None:
         before, after = attached.pack.arrays["cells"], _own_sequence(attached, columns)["cells"]
@@ -181,32 +137,7 @@ def _carrier(attached: Attached, columns: Axis, row: int | None, line: Line) -> 
         ids = then.rows.ids(np.array([row]))
         [before] = cells.by_id(store, then.lines, ids, then.columns.order.numbers)
         [after] = cells.by_id(store, RowLines.all(line), ids, columns.order.numbers)
-    return _Carrier(store, before, after, partial(_moved_columns, then.columns, columns))
-
-
-def _followed(feature: Placed, carrier: _Carrier) -> tuple[Placed | None, bool]:
-    """With whether it is intact."""
-    strands = feature.get("strands", "+-"[feature["reverse"]] * len(feature["residues"]))
-    found = [carrier.find(*ends) for ends in feature["residues"]]
-    intact = all(whole for _, _, whole, _ in found) and len({each[3] for each in found}) == 1
-    left = [
-        ([start, end], "+-"[(strand == "-") != turned])
-        for (start, end, _, turned), strand in zip(found, strands, strict=True)
-        if start < end
-    ]
-    if not left:
-        return None, False
-    residues, strands = [ends for ends, _ in left], "".join(strand for _, strand in left)
-    segments = carrier.cols[np.array(residues) - [0, 1]] + [0, 1]
-    return feature | {
-        "residues": residues,
-        "segments": segments.tolist(),
-        "strands": strands,
-        "reverse": strands[0] == "-",
-        "col_start": int(segments.min()),
-        "col_end": int(segments.max()),
-        "protein": feature["protein"] and intact,
-    }, intact
+    return Carrier(store, before, after, partial(_moved_columns, then.columns, columns))
 
 
 @kept(2)
@@ -228,7 +159,7 @@ def _annotations(attached: Attached, rows: Axis, columns: Axis, lines: tuple[Lin
         carrier = None if place == -1 else _carrier(attached, columns, row, line)
         whole &= bool(carrier and carrier.is_whole)
         for feature in own:
-            moved, intact = _followed(feature, carrier) if carrier else (None, False)
+            moved, intact = moved_feature(feature, carrier) if carrier else (None, False)
             features += [moved | {"row": place}] if moved else []
             lost += [feature["name"]] * (not moved)
             cut += [feature["name"]] * bool(moved and feature["protein"] and not intact)

@@ -1,5 +1,6 @@
 """What a list of edits comes to. Its size depends on the edits, and not on the alignment."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -73,10 +74,20 @@ class RowLines:
         cut.lines[at] = [change(line) for change, line in zip(changes, cut.lines[at], strict=True)]
         return cut
 
-    def altered(self, count: int) -> Ranges:
+    def _ends(self, count: int) -> Array:
+        ends = np.append(self.starts[1:], count).clip(max=count)
+        return np.asarray(np.maximum(self.starts, ends))
+
+    def commonest(self, count: int) -> Line:
         """Among so many ids."""
-        ends = np.append(self.starts[1:], count)
-        chosen = (self.lines != PLAIN) & (self.starts < ends)
+        sizes = Counter[Line]()
+        for line, size in zip(self.lines, (self._ends(count) - self.starts).tolist(), strict=True):
+            sizes[line] += size
+        return max(sizes, key=sizes.__getitem__)
+
+    def unlike(self, line: Line, count: int) -> Ranges:
+        ends = self._ends(count)
+        chosen = (self.lines != line) & (self.starts < ends)
         return Ranges(self.starts[chosen], ends[chosen]).fused()
 
 

@@ -80,7 +80,7 @@ def layout(matrix: Matrix) -> dict[str, Any]:
         "view": view and {"id": view.id, "spec": view.spec},
         "extents": {word: list(map(astuple, extents(word, matrix))) for word in KINDS},
         "top_level": KINDS["overview"].top(matrix),
-        "marked_level": marked_level(store),
+        "marked_level": marked_level(store.original),
         "start_column": 0 if view else start_column(store),
         "unaligned": looks_unaligned(store),
         "tracks": store.track_names,

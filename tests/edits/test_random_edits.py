@@ -99,18 +99,32 @@ def test_every_question_gets_the_answer_of_a_file_with_the_edited_rows(load, kin
         assert np.allclose(store.profile(steps, blocks), plain._store.profile(steps, blocks))
 
 
-def test_a_few_edits_leave_questions_to_the_runs(load):
-    edited = load(cells := start("alike", 0)).edit(
-        [
-            {"do": "insert_columns", "column": 20, "count": 3},
-            {"do": "insert_gaps", "rows": [5, 600], "column": 7, "count": 1},
-            {"do": "move_rows", "rows": [300, 1], "to": 650},
-            {"do": "delete_columns", "col_start": 900, "col_end": 1000},
-        ]
-    )
-    differences = edited._store.differences
-    assert not differences.diverse.any()
-    assert np.array_equal(differences.read(np.arange(len(cells))).cells(), edited.window())
+@pytest.mark.parametrize("seed", range(6))
+def test_edits_of_a_few_rows_or_of_all_alike_leave_questions_to_the_runs(load, seed):
+    cells = relatives(seed, 600, 2500, odd=b"acgtRYnN-")
+    cells[7], cells[:, 300:305] = ord("-"), ord("-")
+    rows, edited = [Row("", text) for text in texts(cells)], load(cells)
+    everyone = [{"row_start": 0, "row_end": 600}]
+    edits = [
+        {"do": "insert_columns", "column": 20, "count": 3},
+        {"do": "insert_gaps", "rows": [5, 500], "column": 7, "count": 1},
+        {"do": "move_rows", "rows": [300, 1], "to": 550},
+        {"do": "delete_columns", "col_start": 900, "col_end": 1000},
+        {"do": "delete_columns", "col_start": 0, "col_end": 2},
+        *({"do": do} for do in ["reverse_complement", "fill_ends", "clear_ends"] * 2),
+    ]
+    random.Random(seed).shuffle(edits)
+    slide = {"do": "shift", "rows": everyone, "col_start": 100, "col_end": 300, "by": 4}
+    for edit in [slide, *edits]:
+        edited, rows = edited.edit([edit]), plainly(rows, edit)
+        differences = edited._store.differences
+        assert not differences.diverse.any()
+        runs = differences.read(np.arange(600))
+        assert texts(runs.cells()) == [row.text for row in rows], edit
+        listed = runs.listed()
+        assert ((listed.starts[1:] >= listed.ends[:-1]) | (np.diff(listed.lines) > 0)).all()
+        assert (np.diff(runs.point_lines() * runs.width + runs.columns(runs.points)) > 0).all()
+        check_counts(edited, rows)
 
 
 def test_a_cluster_s_worker_gets_the_same_alignment(load):
