@@ -34,6 +34,7 @@ const host = {
     movePage(shownPath);
   },
   go(path) {
+    movePage("");
     history.pushState(null, "", base + path);
     route();
   },

@@ -79,4 +79,5 @@ def moved_feature(feature: Placed, carrier: Carrier) -> tuple[Placed | None, boo
         "col_start": int(segments.min()),
         "col_end": int(segments.max()),
         "protein": feature["protein"] and intact,
+        "cut": feature.get("cut", False) or not intact,
     }, intact

@@ -9,7 +9,7 @@ import numpy as np
 from alignview.attachments.genes.features import genes
 from alignview.attachments.genes.genetic_code import COMPLEMENTS, amino_acids, bases_of
 from alignview.attachments.reference import reference_for
-from alignview.core.errors import AlignviewError
+from alignview.core.errors import AlignviewError, quoted
 from alignview.core.residues import GAP, Array, Cells
 from alignview.core.runs import spread
 from alignview.core.spans import Span
@@ -195,6 +195,11 @@ def _of_index(
             "There is no such feature. Attach annotations, and look it up by name."
         )
     feature, report = features[index], features.pack.about["report"]
+    if feature.get("cut"):
+        raise AlignviewError(
+            f"Edits have cut into {quoted(feature['name'])}, so its codons cannot be numbered. "
+            "Undo them, or hide those columns in a view instead."
+        )
     carrier: Numbered = (
         OwnSequence(store, report["sequence"], features.pack.arrays)
         if feature["row"] is None

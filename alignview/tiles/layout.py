@@ -60,7 +60,8 @@ def edit_keys(store: Store) -> dict[str, Any]:
     """What differs between two versions that number their rows, columns or features otherwise."""
     state, names = state_of(store), b""
     with suppress(StoreError):
-        names = genes(store).pack.arrays["names_bytes"].tobytes()
+        arrays = genes(store).pack.arrays
+        names = arrays["names_bytes"].tobytes() + arrays["coding"].tobytes()
     keys = {"rows": state.rows.key, "columns": state.columns.key, "features": short_id(names)}
     return {"marked": state.marked, **keys}
 

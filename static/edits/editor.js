@@ -52,15 +52,24 @@ export class Editor {
     );
     viewer.body.before(this.#bar);
     viewer.addEventListener("layout", () => this.#update());
-    this.versions.addEventListener("change", () => this.#update());
+    this.versions.addEventListener("change", () => {
+      this.#update();
+      // It would cover the next cells to be typed in.
+      bench.tooltip.hide();
+    });
     const offered = () => Object.entries(this.on ? menus(bench, this) : {});
+    // A menu with those of rows and of cells too would fill the window.
+    const apt = (/** @type {string} */ name) =>
+      name !== (bench.selection.someCols ? "Rows" : "Cells");
     bench.offers.edits.push(() =>
-      offered().flatMap(([, commands]) => commands.filter(({ selected }) => selected)),
+      offered().flatMap(([name, commands]) =>
+        commands.filter((each) => each.selected && apt(name)),
+      ),
     );
     bench.commands.push(() => [
       ...offered().map(([title, commands]) => ({
         title: `Edit: ${title.toLowerCase()}`,
-        commands: commands.filter(({ selected }) => !selected),
+        commands: commands.filter(({ selected }) => !(selected && apt(title))),
       })),
       { title: "Edit", commands: [this.on && { title: "History of edits", run: history }] },
     ]);

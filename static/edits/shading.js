@@ -12,6 +12,8 @@ import { rowLevel } from "../views/marks.js";
 
 /** @typedef {(place: number) => number} Edge */
 
+const LEAST_HATCHED = 6;
+
 /** @param {string} view @param {number} rowSteps @param {number} colSteps */
 const layersFor = (view, rowSteps, colSteps) => [
   `trimmed_rows/${view}/${rowSteps}`,
@@ -53,7 +55,10 @@ function shade(pen, { tiles, look, layout, camera }, layers, box, edges) {
         const size = Math.max(1, edge(at + 1) - from);
         /** @type {[number, number, number, number]} */
         const rect = axis ? [from, 0, size, whole[0]] : [0, from, whole[1], size];
-        Object.assign(pen, { fillStyle: veil, globalAlpha: 0.25 + 0.75 * share });
+        // Hatching needs room, and so does not show where rows or columns go one by one.
+        const fine = size < LEAST_HATCHED * camera.cols.ratio;
+        pen.fillStyle = (!fine && veil) || look.danger;
+        pen.globalAlpha = (fine ? 0.6 : 1) * (0.4 + 0.6 * share);
         pen.fillRect(...rect);
       }
     });

@@ -165,7 +165,7 @@ export class Trim {
       ].filter(Boolean);
       const { filter, columns: mask } = views.spec;
       const also = filter || mask ? ", with what the view hides" : "";
-      const left = rows && columns ? `${whole(rows)} × ${whole(columns)}` : "nothing";
+      const left = rows && columns ? `${whole(rows)}\u00a0×\u00a0${whole(columns)}` : "nothing";
       const text = `${going.join(" and ")} would go${also}, leaving ${left}.`;
       say(this.#outcome, going.length ? text : "Nothing would go.");
       this.#hide.disabled = this.#remove.disabled = !(going.length && rows && columns);

@@ -253,7 +253,8 @@ export class Views {
       this.element,
       ...chips,
       undo.possible && button("Undo", () => undo.undo(), "link"),
-      layout.view && button("Restore original", restore, "link"),
+      layout.view &&
+        button(layout.edits.undo ? "Remove the view" : "Restore original", restore, "link"),
     );
     this.element.hidden = !chips.some(Boolean);
   }

@@ -94,6 +94,11 @@ def test_a_gene_that_is_cut_names_nothing_and_says_so(furnished):
     assert "Edits have cut into 1 protein ('S')" in str(said[-1].message)
     with pytest.raises(AlignviewError):
         changes(edited)
+    for ask in (edited.amino_acid_changes, edited.translate):
+        with pytest.raises(AlignviewError, match="Edits have cut into 'S'"):
+            ask("S")
+    with pytest.raises(AlignviewError):
+        edited.prevalence("S:6G")
     gone = furnished.edit([{"do": "delete_rows", "rows": [1]}])
     assert [each.split(".")[0] for each in gone.warnings] == [
         "Edits have removed the reference",
