@@ -41,6 +41,7 @@ class EditedSidecar(Sidecar):
         self.folder = store.sidecar.folder / FOLDER / step.key
         self.saved = store.sidecar.saved
         self.cache = Cache(store.sidecar.cache.folder, f"{step.key}_")
+        self.cache_of_rows = Cache(self.cache.folder, f"{state.rows.key}_")
 
     def bytes(self) -> int:
         return sum(stamp[1] for path in self.folder.glob("*.h5") if (stamp := stamp_of(path)))

@@ -51,6 +51,8 @@ class Sidecar:
         self.folder = self._layers[0]
         self.saved = Saved([layer / "saved" for layer in self._layers])
         self.cache = Cache(self.folder / "cache")
+        #: For what no edit of cells can change.
+        self.cache_of_rows = self.cache
 
     def bytes(self) -> int:
         """Without the saved views, which may be too many to count at each listing."""

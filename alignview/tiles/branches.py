@@ -17,6 +17,7 @@ from alignview.store.packed_text import PackedTexts
 from alignview.store.packs import Pack
 from alignview.store.reader import Matrix
 from alignview.views.making import make_view
+from alignview.views.plan import cache_for
 from alignview.views.view import View
 
 #: Zoomed out, depth is rounded to so many steps.
@@ -72,7 +73,8 @@ def _laid_out(matrix: Matrix, tree: Pack) -> Pack:
 @kept(4)
 def _drawing(matrix: Matrix, key: str) -> Pack:
     tree = require(matrix.base, "tree")
-    return matrix.base.sidecar.cache.get(f"branches_{key}", lambda: _laid_out(matrix, tree))
+    cache = cache_for(matrix.base, matrix.spec if isinstance(matrix, View) else {})
+    return cache.get(f"branches_{key}", lambda: _laid_out(matrix, tree))
 
 
 def drawing(matrix: Matrix) -> Pack:

@@ -12,7 +12,7 @@ from alignview.runtime.files import json_object
 from alignview.runtime.memory import kept
 from alignview.store.packs import Pack
 from alignview.store.reader import Store
-from alignview.views.plan import Plan, attachments_used
+from alignview.views.plan import Plan, attachments_used, cache_for
 from alignview.views.rules import Rulebook
 from alignview.views.view import View
 
@@ -62,7 +62,7 @@ def _loaded(rulebook: Rulebook, store: Store, view_id: str, text: str, key: str)
         with gate.heavy(store.size):
             return _computed(rulebook, store, spec)
 
-    arrays = store.sidecar.cache.get(f"view_{key}", compute).arrays
+    arrays = cache_for(store, spec).get(f"view_{key}", compute).arrays
     return View(store, view_id, spec, key, arrays["rows"], arrays.get("cols"))
 
 

@@ -9,6 +9,7 @@ from alignview.attachments.tables.groups import groups_in
 from alignview.attachments.trees import clades
 from alignview.core.residues import Array
 from alignview.core.spec import Part, spelt
+from alignview.store.cache import Cache
 from alignview.store.reader import Store
 from alignview.views import selections
 from alignview.views.masks import Mask
@@ -27,6 +28,13 @@ def attachments_used(spec: dict[str, Any]) -> list[str]:
     unnamed = any(row is True for row in [*rows, spec.get("columns", {}).get("reference")])
     asks = any(rule["by"] == "query" for rule in rules)
     return used + ["reference"] * unnamed + ["metadata", "reference", "annotations"] * asks
+
+
+def cache_for(store: Store, spec: dict[str, Any]) -> Cache:
+    """A view that reads no cell and no name need not be made again at each keystroke."""
+    rules = {rule["by"] for rule in [*spec.get("filter", []), *spec.get("sort", [])]}
+    of_rows = "columns" not in spec and rules <= {"tree", "clade", "metadata", "row", "selection"}
+    return store.sidecar.cache_of_rows if of_rows else store.sidecar.cache
 
 
 class Plan:

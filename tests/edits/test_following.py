@@ -8,6 +8,7 @@ from Bio import AlignIO, Phylo
 
 import alignview
 from alignview import AlignviewError
+from alignview.views import making
 from tests.helpers.making import fasta, rows_of
 
 GENE = "ATGAAAGTTCTGGCATGGGATGAATTTTAA"
@@ -217,3 +218,19 @@ def test_charsets_and_chains_follow_their_columns(load):
     complex_ = load("#4,3\t1,2\n>101\t102\nMKVLAWD\n>b\nMKVL---\n", "x.a3m")
     assert text(complex_.edit(edits[1:]), "a3m").startswith("#3,3\t1,2\n")
     assert text(complex_.edit(edits[:1]), "a3m").startswith("#")
+
+
+def test_a_view_is_made_again_only_if_the_edit_could_change_it(furnished, monkeypatch):
+    made, compute = [], making._computed
+    monkeypatch.setattr(making, "_computed", lambda *given: made.append(1) or compute(*given))
+    by_tree, by_residue = {"sort": [{"by": "tree"}]}, {"sort": [{"by": "residue", "column": 0}]}
+    edited = furnished
+    for row, names in [(1, ["ref", "var", "same"]), (0, ["var", "ref", "same"])]:
+        edited = edited.edit([{"do": "set", "row": row, "column": 0, "text": "A"}])
+        assert edited.view(by_tree).names() == ["ref", "var", "same"]
+        assert edited.view(by_residue).names() == names
+    assert len(made) == 3
+    assert edited.edit([{"do": "delete_rows", "rows": [0]}]).view(by_tree).names() == [
+        "ref",
+        "same",
+    ]
