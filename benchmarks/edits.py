@@ -29,7 +29,7 @@ from benchmarks.common import (
 SMALL, LARGE = ("viral", 100, 1_000), ("viral", 100_000, 29_903)
 OTHERS = [("protein", 200_000, 500)]
 ROUNDS, KEYS_A_ROUND, EDITS = 3, 60, 1000
-#: About ten seconds of MAFFT.
+#: Somewhat under ten seconds of MAFFT.
 UNALIGNED = ("protein", 1_300, 500)
 
 
