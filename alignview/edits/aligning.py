@@ -191,7 +191,7 @@ def _sequences_in(text: bytes, limits: Limits) -> tuple[list[bytes], list[Cells]
 def _check_alphabet(store: Store, rows: list[Cells]) -> None:
     totals = np.bincount(np.concatenate(rows), minlength=128)
     found, clear = detect_alphabet({chr(byte): int(count) for byte, count in enumerate(totals)})
-    if clear and totals.sum() >= 30 and (found == "protein") != (store.alphabet == "protein"):
+    if clear and totals.sum() >= 10 and (found == "protein") != (store.alphabet == "protein"):
         ours, theirs = (
             "protein" if a == "protein" else "nucleotides" for a in (store.alphabet, found)
         )

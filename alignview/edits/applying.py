@@ -46,6 +46,12 @@ def _writing(state: State, column: int, text: bytes) -> Callable[[Line], Line]:
     return lambda line: line.in_frame(state.columns).overlaid(column, pieces)
 
 
+def _renewed(state: State, cols: Span, count: int) -> State:
+    """With new columns in the place of some, since nothing that was known of those still holds."""
+    columns = state.columns.renewed(cols.start, cols.end, count)
+    return replace(state, columns=columns, renewals=state.renewals + 1)
+
+
 def delete_rows(_: Store, state: State, edit: Edit) -> State:
     return replace(state, rows=state.rows.taken(rows_of(state, edit).others(len(state.rows))))
 
@@ -104,13 +110,17 @@ def set_(_: Store, state: State, edit: Edit) -> State:
 
 def reverse_complement(store: Store, state: State, edit: Edit) -> State:
     table = cells.complements(store.alphabet).tobytes()
+    rows, width, after = rows_of(state, edit), len(state.columns), replace(state, turned=True)
+    if rows.size == len(state.rows):
+        after = _renewed(after, Span(0, width), width)
 
     def turned(line: Line) -> Line:
         line = line.in_frame(state.columns)
-        return line.overlaid(0, flipped(list(line.between(0, len(state.columns))), table))
+        line = line.overlaid(0, flipped(list(line.between(0, width)), table))
+        return replace(line, frame=after.columns)
 
     symbols = "".join([store.present, *state.symbols]).encode().translate(table).decode()
-    return state.with_lines(rows_of(state, edit), turned).with_symbols(symbols)
+    return after.with_lines(rows, turned).with_symbols(symbols)
 
 
 def _edit_ends(filling: bool, store: Store, state: State, edit: Edit) -> State:
@@ -151,10 +161,8 @@ def place_gaps(store: Store, state: State, edit: Edit) -> State:
     rows, cols = rows_of(state, edit), Span(edit["col_start"], edit["col_end"])
     residues, width = ungapped(store, state, rows, cols), edit["width"]
     if "rows" not in edit:
-        # Nothing that was known of the old columns holds for these.
         whole = len(cols) == len(state.columns)
-        columns = state.columns.renewed(cols.start, cols.end, width)
-        state = replace(state, columns=columns, aligned=state.aligned or whole)
+        state = replace(_renewed(state, cols, width), aligned=state.aligned or whole)
     writes = [
         _writing(state, cols.start, gapped(row, gaps, width))
         for row, gaps in zip(residues, edit["gaps"], strict=True)

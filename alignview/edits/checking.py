@@ -100,6 +100,11 @@ def move_rows(draft: Draft, part: Part) -> str:
 def rename(draft: Draft, part: Part) -> str:
     row, name = part.index("row", draft.height), _name(draft, part)
     title = f"Renamed {draft.told(Ranges.one(row, row + 1))} to {quoted(name, 40)}"
+    if " " in name:
+        part.warn(
+            f"In FASTA a name ends at its first blank, so {quoted(name)} will be read back as "
+            f"{quoted(name.split()[0])}. To keep it whole, join its words with '_'."
+        )
     if name != draft.name_of(row):
         draft.do("rename", row=row, name=name)
     return title

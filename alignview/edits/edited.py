@@ -69,10 +69,18 @@ class Edited(Store):
         store, state = self.original, self.state
         found = [text for text in store.warnings if not (state.aligned and UNALIGNED in text)]
         cut = state.columns.present.count_below(np.array(store.shape[1])) < store.shape[1]
-        if cut and not state.aligned and RANGE.search(name := _first_name(store)):
+        ranged = state.turned or (cut and not state.aligned)
+        if ranged and RANGE.search(name := _first_name(store)):
             found.append(
-                f"Columns were removed, and names such as {quoted(name)} keep their ranges. "
-                "A row that has lost residues is numbered as if it had never had them."
+                f"Names such as {quoted(name)} keep their ranges through edits. A row that has "
+                "lost residues or was reversed is numbered wrongly by its range: rename it."
+            )
+        if state.renewals and (
+            store.track_names or store.partitions or store.sidecar.stamp("tracks")
+        ):
+            found.append(
+                "Annotation lines, charsets and tracks are left out of the columns in which all "
+                "rows were aligned anew or reversed."
             )
         return found + self.sidecar.losses()
 

@@ -107,13 +107,18 @@ def _lines_of(attached: Attached, state: State, rows: Collection[int | None]) ->
     return tuple(PLAIN if row is None else line for row, line in pairs)
 
 
+def _is_outdated(attached: Attached, state: State) -> bool:
+    """A sequence that is no row was not aligned or reversed with the rows, and no longer fits."""
+    return state.renewals > attached.state.renewals
+
+
 def _reference(attached: Attached, state: State) -> Pack | None:
     pack, report = attached.pack, attached.pack.about["report"]
     row, name, arrays = report["row"], report["sequence"], {}
     [line] = _lines_of(attached, state, [row])
     if row is None:
         arrays = _own_sequence(attached, state.columns)
-        if not arrays["before"][-1]:
+        if not arrays["before"][-1] or _is_outdated(attached, state):
             return None
     elif (row := _place_of(attached, state.rows, row)) < 0:
         return None
@@ -150,13 +155,19 @@ def _features_of(attached: Attached) -> dict[int | None, list[Placed]]:
 
 
 @kept(2)
-def _annotations(attached: Attached, rows: Axis, columns: Axis, lines: tuple[Line, ...]) -> Pack:
+def _annotations(
+    attached: Attached, rows: Axis, columns: Axis, lines: tuple[Line, ...], outdated: bool
+) -> Pack:
     """`lines` are those of the rows that have features."""
     pack = attached.pack
     features, lost, cut, whole = [], [], [], True
     for (row, own), line in zip(_features_of(attached).items(), lines, strict=True):
         place = None if row is None else _place_of(attached, rows, row)
-        carrier = None if place == -1 else _carrier(attached, columns, row, line)
+        carrier = (
+            None
+            if place == -1 or (outdated and row is None)
+            else _carrier(attached, columns, row, line)
+        )
         whole &= bool(carrier and carrier.is_whole)
         for feature in own:
             moved, intact = moved_feature(feature, carrier) if carrier else (None, False)
@@ -191,4 +202,4 @@ def followed(kind: str, attached: Attached, state: State) -> Pack | None:
     if kind == "reference":
         return _reference(attached, state)
     lines = _lines_of(attached, state, _features_of(attached))
-    return _annotations(attached, state.rows, state.columns, lines)
+    return _annotations(attached, state.rows, state.columns, lines, _is_outdated(attached, state))

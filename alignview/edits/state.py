@@ -107,6 +107,10 @@ class State:
     aligned: bool = False
     #: Whether any cell may have a mark.
     marked: bool = False
+    #: How often columns were replaced, as all rows were aligned or reversed in them.
+    renewals: int = 0
+    #: Whether any row was reversed.
+    turned: bool = False
 
     def with_lines(self, rows: Ranges, change: Callable[[Line], Line]) -> "State":
         return replace(self, lines=self.lines.changed(self.rows.id_ranges(rows), change))

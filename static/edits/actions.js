@@ -14,6 +14,7 @@ import { hidesColumns } from "../stage/numbering.js";
  */
 
 const APPLY = "Remove the view first, or choose “Apply the view” under Rows.";
+const STEADY_RULES = ["tree", "clade", "metadata", "row", "selection", "name"];
 /** Each of these rows is one edit. */
 const MOST_CLEARED = 1000;
 
@@ -31,6 +32,9 @@ export class Actions {
   get #span() {
     const { selection, stage } = this.#bench;
     if (hidesColumns(stage.scene)) throw new Error(`This view hides columns. ${APPLY}`);
+    const { filter = [], sort = [], columns } = this.#bench.views.spec;
+    if (columns || [...filter, ...sort].some(({ by }) => !STEADY_RULES.includes(by)))
+      throw new Error(`This view depends on the cells, so they would move as you edit. ${APPLY}`);
     if (selection.cols.length !== 1) throw new Error("Select neighbouring columns for this.");
     return selection.cols[0];
   }
@@ -62,6 +66,8 @@ export class Actions {
    */
   #run(edits, { next, label } = {}) {
     const { selection, stage } = this.#bench;
+    if (this.#versions.upheavals)
+      throw new Error("The rows are about to change, so this was not done. Try again afterwards.");
     const { rows, cols, chosen, empty } = selection;
     const failed = () => next && (chosen ? selection.choose(chosen) : selection.take(rows, cols));
     // Whole rows stay whole, and whole columns likewise, though the alignment grows.
@@ -195,7 +201,11 @@ export class Actions {
 
   /** For the selected rows, or else all. @param {"reverse_complement" | "fill_ends" | "clear_ends"} verb */
   onRows(verb) {
-    return this.#run((named) => [{ do: verb, ...named }]);
+    // A view may put other rows in their places.
+    const how = this.#bench.stage.scene.layout.view
+      ? { next: /** @type {[Ranges, Ranges]} */ ([[], []]) }
+      : {};
+    return this.#run((named) => [{ do: verb, ...named }], how);
   }
 
   addConsensus() {

@@ -164,7 +164,7 @@ export class Trim {
         columns < width && `${whole(width - columns)} of ${counted(width, "column")}`,
       ].filter(Boolean);
       const { filter, columns: mask } = views.spec;
-      const also = filter || mask ? ", with what the view hides" : "";
+      const also = filter || mask ? ", including all that the view already hides" : "";
       const left = rows && columns ? `${whole(rows)}\u00a0×\u00a0${whole(columns)}` : "nothing";
       const text = `${going.join(" and ")} would go${also}, leaving ${left}.`;
       say(this.#outcome, going.length ? text : "Nothing would go.");

@@ -21,6 +21,8 @@ const PAUSE_MS = 120;
 export class Versions extends EventTarget {
   /** Requests that are not shown yet. */
   pending = 0;
+  /** Those among them after which cells lie where nobody can yet point. */
+  upheavals = 0;
   #bench;
   #queue = Promise.resolve();
   /** Counts failures, each of which drops what was waiting behind it. */
@@ -39,15 +41,19 @@ export class Versions extends EventTarget {
    */
   edit(edits, { label = "Editing", view, failed, shown } = {}) {
     const { viewer } = this.#bench;
-    return this.#inTurn(async () => {
-      const body = { edits: await edits() };
-      const query = { replace: true, ...this.#screen(view) };
-      const about = await viewer.task(label, (task, signal) =>
-        viewer.api.post("/edits", { ...query, task }, body, signal),
-      );
-      await this.#show(about, view);
-      shown?.();
-    }, failed);
+    return this.#inTurn(
+      async () => {
+        const body = { edits: await edits() };
+        const query = { replace: true, ...this.#screen(view) };
+        const about = await viewer.task(label, (task, signal) =>
+          viewer.api.post("/edits", { ...query, task }, body, signal),
+        );
+        await this.#show(about, view);
+        shown?.();
+      },
+      failed,
+      label === "Aligning" || view !== undefined,
+    );
   }
 
   /** @param {"undo" | "redo"} way */
@@ -67,11 +73,16 @@ export class Versions extends EventTarget {
 
   /** @param {string} to */
   async #move(to) {
-    await this.#show(await this.#bench.viewer.api.post("/history", this.#screen(), { to }));
+    const { viewer, stage, selection } = this.#bench;
+    const { rows } = stage.scene.layout.edits;
+    await this.#show(await viewer.api.post("/history", this.#screen(), { to }));
+    // It would now be of other rows.
+    if (rows !== stage.scene.layout.edits.rows) selection.select(null);
   }
 
   /** @param {() => Promise<void>} work @param {() => void} [failed] */
-  #inTurn(work, failed) {
+  #inTurn(work, failed, upheaval = true) {
+    this.upheavals += Number(upheaval);
     const failures = this.#failures;
     this.#count(1);
     this.#bench.stage.pause(PAUSE_MS);
@@ -87,6 +98,7 @@ export class Versions extends EventTarget {
     };
     this.#queue = this.#queue.then(async () => {
       if (failures === this.#failures) await this.#bench.viewer.attempt(run);
+      this.upheavals -= Number(upheaval);
       this.#count(-1);
     });
     return this.#queue;

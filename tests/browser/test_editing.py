@@ -146,16 +146,36 @@ def test_the_reference_keeps_to_its_row_and_a_sorted_view_edits_the_row_it_shows
     screen = editing(view(ROWS, fragment="#ref=4&pins=1,2"))
     screen.command("sort by ungapped length")
     screen.until("stage.scene.layout.view")
-    at(screen, 0, 3).press("g", "F2")
+    at(screen, 0, 3).press("g")
+    expect(screen.page.get_by_role("alert")).to_contain_text("This view depends on the cells")
+    screen.press("F2")
     screen.page.get_by_role("dialog").get_by_label("Name").fill("<b>short</b>")
     screen.page.keyboard.press("Enter")
     until(lambda: window(screen)["names"][2] == "<b>short</b>")
-    assert window(screen)["sequences"][2] == "AC-G--ACGT--"
+    assert window(screen)["sequences"][2] == ROWS[2]
     at(screen.settled(), 1, 0)
     choose(screen, "Rows", "Delete rows")
     until(lambda: window(screen)["names"] == ["s1", "<b>short</b>", "s3"])
     assert "ref=3&pins=1&" in address(screen)
     assert screen.ask("stage.scene.layout.view.spec") == {"sort": [{"by": "length"}]}
+
+
+def test_keys_follow_a_view_s_rows_and_wait_for_no_aligner(view):
+    screen = editing(view(ROWS))
+    screen.page.evaluate(
+        """document.querySelector('.alignview').screen.bench.views.apply(
+            {sort: [{by: 'name', descending: true}]})"""
+    )
+    at(screen.until("stage.scene.layout.view"), 0, 0).press("g", "g")
+    until(lambda: window(screen)["sequences"] == [*ROWS[:3], "GGGTTTACGAAC"])
+    held = []
+    screen.page.route("**/edits?*", lambda route: held.append(route))
+    choose(screen, "Align", "Align everything")
+    at(screen, 1, 1).press("n")
+    expect(screen.page.get_by_role("alert")).to_contain_text("The rows are about to change")
+    held[0].continue_()
+    expect(screen.page.locator(".said[aria-busy=false]")).to_contain_text("Aligned")
+    assert len(held) == 1
 
 
 def test_hits_are_found_again_after_an_edit(view):

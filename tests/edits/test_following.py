@@ -81,6 +81,7 @@ def test_a_table_a_tree_and_the_reference_follow_rows_that_move_go_or_are_rename
     ],
 )
 def test_a_whole_gene_names_the_same_change(furnished, edits, renumbered):
+    furnished.detach("tracks")
     edited = furnished.edit(edits)
     assert changes(edited) == ["S:D7G"]
     assert edited.translate("S")[:2] == ["MKVLAWGEF*", "MKVLAWDEF*"]
@@ -234,3 +235,32 @@ def test_a_view_is_made_again_only_if_the_edit_could_change_it(furnished, monkey
         "ref",
         "same",
     ]
+
+
+@pytest.mark.parametrize(
+    "edit", [{"do": "reverse_complement"}, {"do": "align", "col_start": 8, "col_end": 30}]
+)
+def test_a_reference_that_did_not_move_with_all_the_rows_is_dropped(load, write, edit):
+    alignment = load([VARIANT, REFERENCE, REFERENCE])
+    alignment.attach(write(fasta([REFERENCE], ["ref"])))
+    alignment.attach(write(GFF))
+    edited = alignment.edit([edit])
+    assert [each.split(".")[0] for each in edited.warnings] == [
+        "Edits have removed the reference",
+        "Edits have removed 1 feature ('S')",
+    ]
+    assert edited.mutations() == load(rows_of(edited)).mutations()
+
+
+def test_reversing_all_rows_leaves_no_annotation_on_the_wrong_columns(load):
+    alignment = load("# STOCKHOLM 1.0\na/1-6 GAACAA\nb/1-6 GAACAA\n#=GC SS_cons <..>..\n//\n")
+    edited = alignment.edit([{"do": "reverse_complement"}])
+    assert edited.tracks() == {"SS_cons": "......"}
+    assert ["keep their ranges" in edited.warnings[0], "left out" in edited.warnings[1]] == [
+        True
+    ] * 2
+
+
+def test_a_name_with_a_blank_gets_a_warning(load):
+    with pytest.warns(UserWarning, match="will be read back as 'Homo'"):
+        load(["AC"]).edit([{"do": "rename", "row": 0, "name": "Homo sapiens"}])
